@@ -1,0 +1,1 @@
+"""The flight code. MicroPython with 31-bit integers, no floats and a locked heap."""

@@ -1,0 +1,38 @@
+"""What the flight code needs from a board. Only the type checker imports this file.
+
+No call may allocate. `firmware/board` implements it in C as the module `board`.
+"""
+
+from typing import Protocol
+
+
+class Board(Protocol):
+    key: bytes
+    """The 32-byte uplink key."""
+
+    retained: bytearray
+    """8 KB of RAM, aligned to a word, that a reset leaves alone. Arbitrary after power-up."""
+
+    def read(self, buffer: bytearray) -> int:
+        """Sleep until bytes arrive or about 100 ms pass. Return how many were stored."""
+
+    def write(self, buffer: bytearray, length: int) -> None:
+        """Send the first `length` bytes."""
+
+    def feed_watchdog(self) -> None:
+        """Tell the watchdog that the loop is alive."""
+
+    def reset(self) -> None:
+        """Finish sending, then restart the computer. Does not return."""
+
+    def flash_read(self, offset: int, buffer: bytearray, length: int) -> None:
+        """Copy from the storage area: four sectors of 128 KB, with offsets from its start."""
+
+    def flash_program(self, offset: int, buffer: bytearray, length: int) -> bool:
+        """Program whole words in rising order. Bits only go from 1 to 0. False on an error."""
+
+    def flash_erase(self, sector: int) -> bool:
+        """Set sector 0 to 3 of the storage area to 0xFF. False on an error."""
+
+    def measure(self, what: int) -> int:
+        """Return 0: heap bytes in use, 1: the deepest stack in bytes, 2: bytes lost on receive."""

@@ -1,0 +1,1 @@
+"""Control laws. Each one sees nodes and proposes maneuvers."""

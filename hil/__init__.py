@@ -1,0 +1,1 @@
+"""Joins the world and the firmware: targets, lockstep, ground station and faults."""

@@ -1,0 +1,1 @@
+"""The machines that the flight code can run on."""

@@ -1,0 +1,1 @@
+"""The simulated world: true orbits, receiver, thruster and space weather."""

@@ -1,0 +1,1 @@
+"""What people call: command line, reports, orbit design and file readers."""

@@ -1,0 +1,1 @@
+"""Orbit and grid design on the ground."""

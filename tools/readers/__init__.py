@@ -1,0 +1,1 @@
+"""Readers for users' orbit and space-weather files."""
