@@ -1,0 +1,239 @@
+"""The scenario sections that describe the world. The defaults are TMLA's (Blaes et al. 1992)."""
+
+import math
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Triple = tuple[float, float, float]
+
+
+class Section(BaseModel):
+    """A table of a scenario: immutable, with no unknown key and no NaN or infinity."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class SpacecraftConfig(Section):
+    """Mass and drag."""
+
+    mass_kg: float = Field(
+        default=230.0, ge=0.1, le=1e6, description="Mass at the start, propellant included"
+    )
+    propellant_kg: float = Field(
+        default=25.0, ge=0, le=1e6, description="Usable propellant at the start"
+    )
+    area_m2: float = Field(default=1.0, ge=0, le=1e4, description="Area facing the airflow")
+    drag_coefficient: float = Field(default=2.2, ge=0, le=10, description="Drag coefficient")
+
+    @model_validator(mode="after")
+    def _has_dry_mass(self) -> Self:
+        if self.propellant_kg >= self.mass_kg:
+            raise ValueError(
+                f"propellant_kg ({self.propellant_kg:g}) must be less than "
+                f"mass_kg ({self.mass_kg:g}), which includes it"
+            )
+        return self
+
+
+class ThrusterConfig(Section):
+    """One thruster that can be pointed in any direction of the orbit frame."""
+
+    thrust_n: float = Field(default=0.0444822, ge=1e-6, le=1e4, description="Nominal thrust")
+    isp_s: float = Field(default=275.0, ge=10, le=20000, description="Specific impulse")
+    error_percent: float = Field(
+        default=2.0, ge=0, le=30, description="Thrust error (1σ), drawn anew for each burn"
+    )
+    min_pulse_s: float = Field(
+        default=0.1, ge=0, le=600, description="Shortest burn; a shorter command delivers nothing"
+    )
+    scale: float = Field(default=1.0, ge=0, le=10, description="True thrust over nominal thrust")
+
+
+class OrbitConfig(Section):
+    """The orbit at the start, as mean elements or as an Earth-fixed state."""
+
+    altitude_km: float | None = Field(
+        default=None,
+        ge=200,
+        le=2000,
+        description="Mean semi-major axis less the equatorial radius; unset, the grid decides",
+    )
+    altitude_offset_km: float = Field(
+        default=0.0, ge=-100, le=100, description="Injection error, added to the altitude"
+    )
+    inclination_deg: float | None = Field(
+        default=None, ge=5, le=175, description="Mean inclination; unset, sun-synchronous"
+    )
+    inclination_offset_deg: float = Field(
+        default=0.0, ge=-2, le=2, description="Bias added to the inclination"
+    )
+    node_local_time: str = Field(
+        default="06:00",
+        pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$",
+        description="Mean local time of the ascending node, as HH:MM or HH:MM:SS",
+    )
+    frozen: bool = Field(
+        default=True, description="Start with the eccentricity and perigee that stay constant"
+    )
+    eccentricity: float = Field(
+        default=0.0, ge=0, le=0.05, description="Mean eccentricity, when not frozen"
+    )
+    perigee_deg: float = Field(
+        default=90.0, ge=-360, le=360, description="Mean argument of perigee, when not frozen"
+    )
+    position_m: Triple | None = Field(
+        default=None,
+        description="Earth-fixed start position, 150 to 3,000 km up; replaces the keys above",
+    )
+    velocity_mps: Triple | None = Field(
+        default=None, description="Earth-fixed start velocity, 5,500 to 9,000 m/s"
+    )
+
+    @property
+    def node_local_time_h(self) -> float:
+        parts = self.node_local_time.split(":")
+        return sum(int(part) / 60.0**place for place, part in enumerate(parts))
+
+    @model_validator(mode="after")
+    def _is_one_orbit(self) -> Self:
+        if self.frozen and self.eccentricity:
+            raise ValueError("a frozen orbit has its own eccentricity: set frozen = false")
+        if (self.position_m is None) != (self.velocity_mps is None):
+            raise ValueError("position_m and velocity_mps must be given together")
+        if self.position_m and not 6.528e6 <= math.hypot(*self.position_m) <= 9.378e6:
+            raise ValueError("position_m must be in meters and 150 to 3,000 km above the Earth")
+        if self.velocity_mps and not 5500 <= math.hypot(*self.velocity_mps) <= 9000:
+            raise ValueError("velocity_mps must be a low orbit's speed, 5,500 to 9,000 m/s")
+        return self
+
+
+class GpsConfig(Section):
+    """The receiver."""
+
+    interval_s: float = Field(default=10.0, ge=1, le=60, description="Time between fixes")
+    noise_m: float = Field(
+        default=30.0,
+        ge=0,
+        le=1000,
+        description="Position error (1σ an axis, scaled to the ground); 0 gives perfect fixes",
+    )
+    white_share: float = Field(
+        default=0.04,
+        ge=0,
+        le=1,
+        description="Share of the position error's variance that is new in each fix",
+    )
+    correlation_s: float = Field(
+        default=600.0, ge=1, le=86400, description="Correlation time of the rest of the error"
+    )
+    velocity_noise_per_s: float = Field(
+        default=0.001, ge=0, le=0.1, description="Velocity error (m/s, 1σ) for each m of noise_m"
+    )
+
+
+class EnvironmentConfig(Section):
+    """The forces that act on every spacecraft."""
+
+    model: Literal["full", "paper"] = Field(
+        default="full", description="Numerical propagation, or the TMLA paper's circular model"
+    )
+    gravity_degree: int = Field(default=8, ge=2, le=70, description="Degree of the EGM2008 field")
+    gravity_order: int = Field(
+        default=8, ge=0, le=70, description="Order of the field, at most its degree"
+    )
+    sun_moon: bool = Field(default=True, description="Include the pull of Sun and Moon")
+    atmosphere: Literal["nrlmsise00", "harris-priester", "none"] = Field(
+        default="nrlmsise00", description="Density model; harris-priester ignores the solar flux"
+    )
+
+    @model_validator(mode="after")
+    def _order_within_degree(self) -> Self:
+        if self.gravity_order > self.gravity_degree:
+            raise ValueError(
+                f"gravity_order ({self.gravity_order}) must not exceed "
+                f"gravity_degree ({self.gravity_degree})"
+            )
+        return self
+
+
+class PayloadConfig(Section):
+    """Observing windows, in which the payload wants no burn."""
+
+    duty_percent: float = Field(
+        default=0.0, ge=0, le=100, description="Share of the time spent observing"
+    )
+    min_minutes: float = Field(default=10.0, ge=1, le=14400, description="Shortest window")
+    max_minutes: float = Field(default=60.0, ge=1, le=14400, description="Longest window")
+
+    @model_validator(mode="after")
+    def _lengths_in_order(self) -> Self:
+        _check_window_lengths(self.min_minutes, self.max_minutes)
+        return self
+
+
+class AttitudeConfig(Section):
+    """Windows in which attitude control cannot point the thruster."""
+
+    busy_percent: float = Field(
+        default=0.0, ge=0, le=100, description="Share of the time spent slewing or unloading wheels"
+    )
+    min_minutes: float = Field(default=2.0, ge=1, le=14400, description="Shortest window")
+    max_minutes: float = Field(default=10.0, ge=1, le=14400, description="Longest window")
+
+    @model_validator(mode="after")
+    def _lengths_in_order(self) -> Self:
+        _check_window_lengths(self.min_minutes, self.max_minutes)
+        return self
+
+
+def _check_window_lengths(min_minutes: float, max_minutes: float) -> None:
+    if min_minutes > max_minutes:
+        raise ValueError(
+            f"min_minutes ({min_minutes:g}) must not exceed max_minutes ({max_minutes:g})"
+        )
+
+
+class PowerConfig(Section):
+    """Battery, solar array and loads."""
+
+    battery_wh: float = Field(default=1000.0, ge=1, le=1e6, description="Battery capacity")
+    start_percent: float = Field(default=100.0, ge=0, le=100, description="Charge at the start")
+    array_w: float = Field(default=500.0, ge=0, le=1e6, description="Array output in sunlight")
+    base_load_w: float = Field(default=150.0, ge=0, le=1e6, description="Load that is always on")
+    payload_load_w: float = Field(
+        default=100.0, ge=0, le=1e6, description="Added load in a payload window"
+    )
+    thruster_load_w: float = Field(default=30.0, ge=0, le=1e6, description="Added load in a burn")
+
+
+class StationConfig(Section):
+    """A ground station."""
+
+    name: str = Field(min_length=1, max_length=80, description="Name shown in reports")
+    latitude_deg: float = Field(ge=-90, le=90, description="Geodetic latitude, north positive")
+    longitude_deg: float = Field(ge=-180, le=360, description="Longitude, east positive")
+    mask_deg: float = Field(default=5.0, ge=0, le=80, description="Lowest usable elevation")
+
+
+class GroundConfig(Section):
+    """The stations that can reach the spacecraft."""
+
+    stations: tuple[StationConfig, ...] = Field(
+        default=(StationConfig(name="Svalbard", latitude_deg=78.23, longitude_deg=15.41),),
+        max_length=64,
+        description="Ground stations, each with name, latitude_deg, longitude_deg and mask_deg",
+    )
+
+
+class Vehicle(Section):
+    """All that belongs to one spacecraft."""
+
+    spacecraft: SpacecraftConfig = Field(default=SpacecraftConfig(), description="Mass and drag")
+    thruster: ThrusterConfig = Field(default=ThrusterConfig(), description="Thruster")
+    orbit: OrbitConfig = Field(default=OrbitConfig(), description="Orbit at the start")
+    gps: GpsConfig = Field(default=GpsConfig(), description="Receiver")
+    payload: PayloadConfig = Field(default=PayloadConfig(), description="Observing windows")
+    power: PowerConfig = Field(default=PowerConfig(), description="Battery, array and loads")
+    attitude: AttitudeConfig = Field(default=AttitudeConfig(), description="Busy windows")
+    ground: GroundConfig = Field(default=GroundConfig(), description="Ground stations")
