@@ -1,0 +1,147 @@
+"""What the runner sees of a spacecraft, whichever model moves it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from nodekeeper.host_sim.config import Vehicle
+from nodekeeper.host_sim.errors import NodekeeperError
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, eci_to_ecef, local_time_h
+from nodekeeper.host_sim.receiver import Fix, Receiver
+from nodekeeper.host_sim.secular import CircularOrbit
+from nodekeeper.host_sim.thruster import DeliveredBurn, Thruster
+from nodekeeper.host_sim.timescale import iso_utc
+
+REENTRY_RADIUS_M = EARTH_RADIUS_M + 130e3
+
+
+class ReentryError(NodekeeperError):
+    """The orbit has decayed into the dense atmosphere."""
+
+    def __init__(self, gps_s: float) -> None:
+        super().__init__(gps_s)
+        self.gps_s = gps_s
+
+    def __str__(self) -> str:
+        return (
+            f"the spacecraft re-entered: it fell below 130 km at {iso_utc(self.gps_s)[:16]} UTC. "
+            "Start higher, or give it more thrust or propellant"
+        )
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Crossing:
+    """A true equator crossing."""
+
+    gps_s: float
+    kind: Literal["ascending", "descending"]
+    longitude_deg: float
+    radius_m: float
+    local_time_h: float
+    state_eci: Array
+
+    @classmethod
+    def at(cls, gps_s: float, state_eci: Array) -> "Crossing":
+        x, y, _, _, _, vz = eci_to_ecef(gps_s, state_eci).tolist()
+        longitude_deg = math.degrees(math.atan2(y, x))
+        return cls(
+            gps_s,
+            "ascending" if vz > 0 else "descending",
+            longitude_deg,
+            math.hypot(x, y),
+            local_time_h(gps_s, longitude_deg),
+            state_eci,
+        )
+
+
+class SpacecraftModel(ABC):
+    """A thruster and a receiver, on an orbit that a subclass supplies.
+
+    `crossings` holds every crossing up to `gps_s`, which is now. A fault may replace
+    `thrust_factor`, a function of the ignition time that scales a burn's thrust.
+    """
+
+    def __init__(self, vehicle: Vehicle, start_gps_s: float, seed: int) -> None:
+        self.start_gps_s = start_gps_s
+        self.gps_s = start_gps_s
+        self.crossings: list[Crossing] = []
+        self.thrust_factor: Callable[[float], float] = lambda _gps_s: 1.0
+        self._thruster = Thruster(vehicle, start_gps_s, seed)
+        self._receiver = Receiver(vehicle.gps, seed)
+
+    @property
+    def burns(self) -> list[DeliveredBurn]:
+        """The burns that have ended, in order."""
+        return self._thruster.burns
+
+    @property
+    def mass_kg(self) -> float:
+        return self._thruster.mass_kg
+
+    @property
+    def propellant_kg(self) -> float:
+        return self._thruster.propellant_kg
+
+    @property
+    @abstractmethod
+    def drag_delta_v_mps(self) -> float:
+        """The along-track Δv that would restore the orbital energy lost to drag so far."""
+
+    def advance(self, gps_s: float) -> None:
+        """Fly to `gps_s`. Raises ReentryError, after which the record so far can still be read."""
+        if not self.gps_s <= gps_s < math.inf:
+            raise ValueError(f"cannot advance from {self.gps_s} s to {gps_s} s")
+        self._fly_to(gps_s)
+
+    def command_burn(
+        self, maneuver: int, start_gps_s: float, duration_s: float, direction_rtn: Sequence[float]
+    ) -> None:
+        """Queue a burn that starts now or later and holds its direction in the orbit frame."""
+        self._thruster.command(maneuver, start_gps_s, duration_s, direction_rtn)
+
+    def abort(self) -> None:
+        """Cancel the queued burns and end the one in progress."""
+        self._thruster.abort()
+
+    def state_eci(self) -> tuple[Array, Array]:
+        """Return the true inertial position (m) and velocity (m/s)."""
+        state = self._state_at(self.gps_s)
+        return state[:3].copy(), state[3:].copy()
+
+    def state_ecef(self) -> tuple[Array, Array]:
+        """Return the true Earth-fixed position (m) and velocity (m/s)."""
+        state = eci_to_ecef(self.gps_s, self._state_at(self.gps_s))
+        return state[:3], state[3:]
+
+    def fix(self) -> Fix:
+        """Return what the receiver reports now."""
+        state = eci_to_ecef(self.gps_s, self._state_at(self.gps_s))
+        return self._receiver.measure(self.gps_s, state)
+
+    def states_at(
+        self, times_gps_s: Sequence[float] | Array, frame: Literal["eci", "ecef"] = "eci"
+    ) -> Array:
+        """Return one true state a row, for any times between the start and now."""
+        states = np.empty((len(times_gps_s), 6))
+        for row, gps_s in enumerate(map(float, times_gps_s)):
+            if not self.start_gps_s <= gps_s <= self.gps_s:
+                raise ValueError(f"{gps_s} s is outside the flown span")
+            state = self._state_at(gps_s)
+            states[row] = eci_to_ecef(gps_s, state) if frame == "ecef" else state
+        return states
+
+    @abstractmethod
+    def mean_orbit(self, gps_s: float) -> CircularOrbit:
+        """Return the circular orbit that best continues the motion at a time already flown."""
+
+    @abstractmethod
+    def _fly_to(self, gps_s: float) -> None:
+        """Move the thruster, the orbit and `self.gps_s` forward, and record the crossings."""
+
+    @abstractmethod
+    def _state_at(self, gps_s: float) -> Array:
+        """Return the inertial state at a time already flown."""

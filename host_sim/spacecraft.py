@@ -1,0 +1,117 @@
+"""A spacecraft under the full force model."""
+
+import brahe
+
+from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
+from nodekeeper.host_sim.forces import Forces, step_for
+from nodekeeper.host_sim.frames import Array, brahe_epoch
+from nodekeeper.host_sim.model import Crossing, SpacecraftModel
+from nodekeeper.host_sim.secular import CircularOrbit
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.trajectory import Trajectory
+from nodekeeper.host_sim.weather import Weather
+
+# Drag is tallied about 15 times an orbit, which resolves its daily bulge and latitude terms.
+_DRAG_INTERVAL_S = 360.0
+
+
+class Spacecraft(SpacecraftModel):
+    """Starts from `state`, an inertial position and velocity such as `initial_state` returns."""
+
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        environment: EnvironmentConfig,
+        weather: Weather,
+        start_gps_s: float,
+        state: Array,
+        seed: int,
+    ) -> None:
+        super().__init__(vehicle, start_gps_s, seed)
+        weather.install()
+        self._weather = weather
+        self._forces = Forces(vehicle.spacecraft, environment, step_for(environment, state))
+        self._trajectory = Trajectory(self._forces, start_gps_s, state, self.mass_kg)
+        self._state: Array | None = state.copy()  # The state now, once it has been worked out.
+        self._drag_gps_s = start_gps_s
+        self._drag_mps2 = self._forces.drag_mps2(start_gps_s, state, self.mass_kg)
+        self._drag_mps = 0.0
+
+    @property
+    def drag_delta_v_mps(self) -> float:
+        return self._drag_mps + self._drag_mps2 * (self.gps_s - self._drag_gps_s)
+
+    def mean_orbit(self, gps_s: float) -> CircularOrbit:
+        axis_m, _, inclination, raan, perigee, anomaly = mean_elements(self._state_at(gps_s))
+        return CircularOrbit.through(gps_s, axis_m, inclination, raan, perigee + anomaly)
+
+    def _fly_to(self, gps_s: float) -> None:
+        self._weather.install()
+        trajectory = self._trajectory
+        while (end_gps_s := trajectory.end_gps_s) <= gps_s:
+            self._run_thruster(end_gps_s)
+            if crossing := trajectory.finish_step():
+                self.crossings.append(crossing)
+            self.gps_s, self._state = end_gps_s, None
+            if end_gps_s - self._drag_gps_s > _DRAG_INTERVAL_S - 1:
+                self._tally_drag()
+            trajectory.extend(self.mass_kg)
+        self._run_thruster(gps_s)
+        self.gps_s, self._state = gps_s, trajectory.state_at(gps_s)
+        if crossing := trajectory.new_crossing(gps_s, self._state):
+            self.crossings.append(crossing)
+
+    def _state_at(self, gps_s: float) -> Array:
+        if gps_s == self.gps_s and self._state is not None:
+            return self._state
+        return self._trajectory.state_at(gps_s)
+
+    def _run_thruster(self, gps_s: float) -> None:
+        for pulse in self._thruster.advance(gps_s, self.thrust_factor):
+            self._trajectory.add_pulse(pulse)
+
+    def _tally_drag(self) -> None:
+        drag_mps2 = self._forces.drag_mps2(self.gps_s, self._state_at(self.gps_s), self.mass_kg)
+        self._drag_mps += (self._drag_mps2 + drag_mps2) / 2 * (self.gps_s - self._drag_gps_s)
+        self._drag_gps_s, self._drag_mps2 = self.gps_s, drag_mps2
+
+
+def mean_elements(state_eci: Array) -> list[float]:
+    """Return Brouwer-Lyddane mean a (m), e, i, Ω, ω and M (radians), to first order in J2."""
+    radians = brahe.AngleFormat.RADIANS
+    osculating = brahe.state_eci_to_koe(state_eci, radians)
+    mean = brahe.state_koe_osc_to_mean(osculating, brahe.MeanElementMethod.BROUWER_LYDDANE, radians)
+    return [float(element) for element in mean]
+
+
+def drag_free_crossings(
+    vehicle: Vehicle, environment: EnvironmentConfig, start_gps_s: float, state: Array, count: int
+) -> list[Crossing]:
+    """Return the first `count` crossings, of both kinds, of a coast with no atmosphere."""
+    vacuum = environment.model_copy(update={"atmosphere": "none"})
+    forces = Forces(vehicle.spacecraft, vacuum, step_for(vacuum, state))
+    mass_kg = vehicle.spacecraft.mass_kg
+    trajectory = Trajectory(forces, start_gps_s, state, mass_kg)
+    crossings: list[Crossing] = []
+    while len(crossings) < count:
+        if crossing := trajectory.finish_step():
+            crossings.append(crossing)
+        trajectory.extend(mass_kg)
+    return crossings
+
+
+def bare_propagation(
+    vehicle: Vehicle,
+    environment: EnvironmentConfig,
+    weather: Weather,
+    start_gps_s: float,
+    state: Array,
+    days: float,
+) -> Array:
+    """Return the state after a coast in brahe alone, with a Spacecraft's forces and steps."""
+    weather.install()
+    forces = Forces(vehicle.spacecraft, environment, step_for(environment, state))
+    propagator = forces.propagator(start_gps_s, state, vehicle.spacecraft.mass_kg)
+    propagator.propagate_to(brahe_epoch(start_gps_s) + days * DAY_S)
+    end_state: Array = propagator.current_state()
+    return end_state

@@ -1,0 +1,15 @@
+"""Independent random streams from one seed, so that changing one model leaves the others' draws."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    RECEIVER = 1
+    THRUSTER = 2
+    PAYLOAD = 3
+    ATTITUDE = 4
+
+    def generator(self, seed: int) -> np.random.Generator:
+        return np.random.default_rng([self.value, seed])

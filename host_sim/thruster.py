@@ -1,0 +1,146 @@
+"""One thruster and its tank: turns commands into the thrust that is really delivered."""
+
+import math
+from bisect import insort
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from nodekeeper.host_sim.config import Triple, Vehicle
+from nodekeeper.host_sim.streams import Stream
+
+STANDARD_GRAVITY_MPS2 = 9.80665
+
+
+@dataclass(frozen=True, slots=True)
+class DeliveredBurn:
+    """A finished burn. `rtn_mps` is radial, along track and normal to the orbit."""
+
+    maneuver: int
+    start_gps_s: float
+    duration_s: float
+    delta_v_mps: float
+    rtn_mps: Triple
+
+
+@dataclass(frozen=True, slots=True)
+class _Command:
+    maneuver: int
+    start_gps_s: float
+    duration_s: float
+    direction_rtn: Triple
+
+
+@dataclass(slots=True)
+class Pulse:
+    """Constant thrust along a unit vector of the orbit frame. An abort shortens it."""
+
+    maneuver: int
+    start_gps_s: float
+    duration_s: float
+    direction_rtn: Triple
+    thrust_n: float
+    exhaust_mps: float
+    start_mass_kg: float
+
+    @property
+    def end_gps_s(self) -> float:
+        return self.start_gps_s + self.duration_s
+
+    def used_kg(self, since_start_s: float) -> float:
+        return self.thrust_n / self.exhaust_mps * min(since_start_s, self.duration_s)
+
+    def acceleration_mps2(self, since_start_s: float) -> float:
+        return self.thrust_n / (self.start_mass_kg - self.used_kg(since_start_s))
+
+    def delivered(self) -> DeliveredBurn:
+        size = -self.exhaust_mps * math.log1p(-self.used_kg(self.duration_s) / self.start_mass_kg)
+        radial, along, normal = self.direction_rtn
+        rtn_mps = (size * radial, size * along, size * normal)
+        return DeliveredBurn(self.maneuver, self.start_gps_s, self.duration_s, size, rtn_mps)
+
+
+class Thruster:
+    """Fires one command at a time. A burn's thrust is settled at ignition."""
+
+    def __init__(self, vehicle: Vehicle, start_gps_s: float, seed: int) -> None:
+        self.burns: list[DeliveredBurn] = []
+        self._config = vehicle.thruster
+        self._random = Stream.THRUSTER.generator(seed)
+        self._dry_mass_kg = vehicle.spacecraft.mass_kg - vehicle.spacecraft.propellant_kg
+        self._tank_kg = vehicle.spacecraft.propellant_kg  # As the last finished burn left it.
+        self._now_gps_s = start_gps_s
+        self._pending: list[_Command] = []
+        self._firing: Pulse | None = None
+        self._free_gps_s = -math.inf
+
+    @property
+    def propellant_kg(self) -> float:
+        if self._firing is None:
+            return self._tank_kg
+        return self._tank_kg - self._firing.used_kg(self._now_gps_s - self._firing.start_gps_s)
+
+    @property
+    def mass_kg(self) -> float:
+        return self._dry_mass_kg + self.propellant_kg
+
+    def command(
+        self, maneuver: int, start_gps_s: float, duration_s: float, direction_rtn: Sequence[float]
+    ) -> None:
+        size = math.hypot(*direction_rtn)
+        if not self._now_gps_s <= start_gps_s < math.inf:
+            raise ValueError(f"a burn cannot start at {start_gps_s} s: it is {self._now_gps_s} s")
+        if not (0 <= duration_s < math.inf and 0 < size < math.inf):
+            raise ValueError(f"a burn cannot last {duration_s} s along {direction_rtn}")
+        radial, along, normal = (float(part) / size for part in direction_rtn)
+        command = _Command(maneuver, start_gps_s, duration_s, (radial, along, normal))
+        insort(self._pending, command, key=lambda queued: queued.start_gps_s)
+
+    def abort(self) -> None:
+        self._pending.clear()
+        if self._firing is not None:
+            self._firing.duration_s = self._now_gps_s - self._firing.start_gps_s
+            self._finish(self._firing)
+
+    def advance(self, gps_s: float, thrust_factor: Callable[[float], float]) -> list[Pulse]:
+        """Move to `gps_s` and return the pulses that began on the way."""
+        ignited = []
+        self._now_gps_s = gps_s
+        while True:
+            if self._firing is not None:
+                if self._firing.end_gps_s > gps_s:
+                    return ignited
+                self._finish(self._firing)
+            if not self._pending or self._pending[0].start_gps_s >= gps_s:
+                return ignited
+            self._firing = self._ignite(self._pending.pop(0), thrust_factor)
+            if self._firing is not None:
+                ignited.append(self._firing)
+
+    def _ignite(self, command: _Command, thrust_factor: Callable[[float], float]) -> Pulse | None:
+        config = self._config
+        # Where two commands overlap the valve is already open: the later one keeps only its end.
+        start_gps_s = max(command.start_gps_s, self._free_gps_s)
+        duration_s = command.duration_s - (start_gps_s - command.start_gps_s)
+        error = config.error_percent / 100 * float(self._random.standard_normal())
+        thrust_n = config.thrust_n * config.scale * (1 + error) * thrust_factor(start_gps_s)
+        if command.duration_s < config.min_pulse_s or min(duration_s, thrust_n, self._tank_kg) <= 0:
+            return None
+        exhaust_mps = config.isp_s * STANDARD_GRAVITY_MPS2
+        duration_s = min(duration_s, self._tank_kg * exhaust_mps / thrust_n)
+        return Pulse(
+            command.maneuver,
+            start_gps_s,
+            duration_s,
+            command.direction_rtn,
+            thrust_n,
+            exhaust_mps,
+            self.mass_kg,
+        )
+
+    def _finish(self, pulse: Pulse) -> None:
+        left_kg = self._tank_kg - pulse.used_kg(pulse.duration_s)
+        self._tank_kg = left_kg if left_kg > 1e-12 * self._tank_kg else 0.0  # Rounding is not fuel.
+        self._firing = None
+        self._free_gps_s = pulse.end_gps_s
+        if pulse.duration_s > 0:
+            self.burns.append(pulse.delivered())

@@ -1,0 +1,170 @@
+"""Daily solar flux (F10.7 as observed, not adjusted to 1 AU) and geomagnetic Ap."""
+
+import tempfile
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+from typing import ClassVar
+
+import brahe
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.timescale import DAY_S, GPS_EPOCH, gps_s_to_utc_s
+
+FLUX_RANGE_SFU = (50.0, 400.0)
+AP_RANGE = (0.0, 400.0)
+TYPICAL_AP = 12.0  # The mean since 1957.
+# The Sun's real output never leaves its five-day median by this factor, up or down.
+_OUTLIER_RATIO = 1.25
+_MJD_ZERO = date(1858, 11, 17)
+
+
+class Weather:
+    """One value a UTC day. The first and last values hold before and after the data."""
+
+    _installed: ClassVar["Weather | None"] = None
+
+    def __init__(self, first_day: date, flux_sfu: Array, ap: Array) -> None:
+        self._first_day = first_day
+        self._flux_sfu = flux_sfu
+        self._ap = ap
+        self._days_observed = len(flux_sfu)
+        self._screened_sfu: dict[int, float] = {}
+        self._assumptions: list[str] = []
+        self._is_constant = False
+        self._provider: brahe.FileSpaceWeatherProvider | None = None
+
+    @staticmethod
+    @cache
+    def observed() -> "Weather":
+        """Return brahe's bundled record since 1957, less radio bursts, then its forecast."""
+        record = brahe.FileSpaceWeatherProvider.from_default_file()
+        days_mjd = range(int(record.mjd_min()), int(record.mjd_max()) + 1)
+        raw_sfu = np.array([record.get_f107_observed(mjd) for mjd in days_mjd])
+        ap = np.array([record.get_ap_daily(mjd) for mjd in days_mjd])
+        flux_sfu = _without_outliers(raw_sfu)
+        weather = Weather(_MJD_ZERO + timedelta(days_mjd[0]), flux_sfu, ap)
+        weather._days_observed = int(record.mjd_last_observed()) - days_mjd[0] + 1
+        weather._screened_sfu = {int(i): raw_sfu[i] for i in np.flatnonzero(flux_sfu != raw_sfu)}
+        return weather
+
+    @staticmethod
+    def constant(flux_sfu: float) -> "Weather":
+        """Return the same flux for every day, with a typical Ap."""
+        weather = Weather.from_daily(GPS_EPOCH.date(), [flux_sfu], None)
+        weather._is_constant = True
+        weather._assumptions = [
+            f"The solar flux is constant at {flux_sfu:g} sfu, and Ap at {TYPICAL_AP:g}."
+        ]
+        return weather
+
+    @staticmethod
+    def from_daily(
+        first_day: date, flux_sfu: Sequence[float], ap: Sequence[float] | None = None
+    ) -> "Weather":
+        """Return a user's series, which has no gaps and is already free of bursts."""
+        if len(flux_sfu) == 0:
+            raise InputError("the solar flux series is empty: give at least one day")
+        if ap is not None and len(ap) != len(flux_sfu):
+            raise InputError(f"{len(flux_sfu)} days of flux but {len(ap)} of Ap: give one of each")
+        weather = Weather(
+            first_day,
+            _checked("solar flux", flux_sfu, FLUX_RANGE_SFU, first_day),
+            _checked("Ap", [TYPICAL_AP] * len(flux_sfu) if ap is None else ap, AP_RANGE, first_day),
+        )
+        if ap is None:
+            weather._assumptions = [f"The flux came without Ap; {TYPICAL_AP:g} is assumed."]
+        return weather
+
+    def flux_sfu(self, gps_s: float) -> float:
+        """Return the flux of the UTC day that holds `gps_s`."""
+        return float(self._flux_sfu[min(max(self._index(gps_s), 0), len(self._flux_sfu) - 1)])
+
+    def uplink_sfu(self, gps_s: float) -> float:
+        """Return the newest flux that the ground knows: yesterday's."""
+        return self.flux_sfu(gps_s - DAY_S)
+
+    def install(self) -> None:
+        """Make brahe's NRLMSISE-00, whose input is global, use this weather. Cheap to repeat."""
+        if Weather._installed is self:
+            return
+        if self._provider is None:
+            # brahe takes a series from a file only.
+            with tempfile.TemporaryDirectory(prefix="nodekeeper-") as folder:
+                path = Path(folder, "weather.txt")
+                path.write_text(self._as_celestrak_text(), encoding="ascii")
+                self._provider = brahe.FileSpaceWeatherProvider.from_file(str(path), "Hold")
+        brahe.set_global_space_weather_provider(self._provider)
+        Weather._installed = self
+
+    def notes(self, start_gps_s: float, end_gps_s: float) -> list[str]:
+        """Return a sentence for each thing that was assumed or screened in this span."""
+        notes = list(self._assumptions)
+        if self._is_constant:
+            return notes
+        first, last = self._index(start_gps_s), self._index(end_gps_s)
+        days = len(self._flux_sfu)
+        if first < 0:
+            notes.append(
+                f"The flux data begin on {self._day(0)}; "
+                f"{self._flux_sfu[0]:g} sfu is assumed before then."
+            )
+        if last >= self._days_observed < days:
+            notes.append(
+                f"Observed flux ends on {self._day(self._days_observed - 1)}; "
+                "later days use CelesTrak's forecast, which has no storms."
+            )
+        if last >= days:
+            notes.append(
+                f"The flux data end on {self._day(days - 1)}; "
+                f"{self._flux_sfu[-1]:g} sfu and Ap {self._ap[-1]:g} are assumed after that."
+            )
+        # The day before the start heats the first day's air and is the first uplink.
+        screened = [
+            f"{self._day(index)} ({raw_sfu:g} to {self._flux_sfu[index]:g} sfu)"
+            for index, raw_sfu in self._screened_sfu.items()
+            if first - 1 <= index <= last
+        ]
+        if screened:
+            notes.append(f"Radio bursts and bad readings were replaced: {', '.join(screened)}.")
+        return notes
+
+    def _index(self, gps_s: float) -> int:
+        return int(gps_s_to_utc_s(gps_s) // DAY_S) - (self._first_day - GPS_EPOCH.date()).days
+
+    def _day(self, index: int) -> date:
+        return self._first_day + timedelta(index)
+
+    def _as_celestrak_text(self) -> str:
+        """Return the columns that NRLMSISE-00 reads; the others are zero."""
+        means_sfu = sliding_window_view(np.pad(self._flux_sfu, 40, "edge"), 81).mean(axis=1)
+        lines = ["BEGIN OBSERVED"]
+        rows = zip(self._flux_sfu.tolist(), means_sfu.tolist(), self._ap.tolist(), strict=True)
+        for index, (flux_sfu, mean_sfu, ap) in enumerate(rows):
+            day = self._day(index).isoformat().replace("-", " ")
+            flux, means = f"{flux_sfu:6.1f}", f"{mean_sfu:6.1f}" * 2
+            geomagnetic = "  0" * 8 + "   0" + f"{ap:4.0f}" * 9
+            lines.append(f"{day}    0  0{geomagnetic} 0.0 0   0{flux} 0{means}{flux}{means}")
+        return "\n".join([*lines, "END OBSERVED", ""])
+
+
+def _without_outliers(flux_sfu: Array) -> Array:
+    """Bridge radio bursts, which do not heat the air, and dropouts."""
+    ratio = flux_sfu / np.median(sliding_window_view(np.pad(flux_sfu, 2, "edge"), 5), axis=1)
+    good = (ratio < _OUTLIER_RATIO) & (ratio > 1 / _OUTLIER_RATIO)
+    days = np.arange(len(flux_sfu))
+    bridged: Array = np.interp(days, days[good], flux_sfu[good]).round(1)
+    return np.where(good, flux_sfu, bridged)
+
+
+def _checked(name: str, values: Sequence[float], limits: tuple[float, float], first: date) -> Array:
+    low, high = limits
+    for index, value in enumerate(values):
+        if not low <= value <= high:
+            when = f" on {first + timedelta(index)}" if len(values) > 1 else ""
+            raise InputError(f"the {name}{when} is {value:g}: it must be from {low:g} to {high:g}")
+    return np.array(values, dtype=np.float64)
