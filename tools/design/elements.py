@@ -1,0 +1,84 @@
+"""Mean and osculating elements, by brahe's Brouwer-Lyddane theory (first order in J2)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import brahe
+import numpy as np
+from numpy.typing import NDArray
+
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.tools.design.frozen import is_near_critical
+
+_DEGREES = brahe.AngleFormat.DEGREES
+_THEORY = brahe.MeanElementMethod.BROUWER_LYDDANE
+
+
+class Elements(NamedTuple):
+    """Keplerian elements in an inertial frame with the pole as its z axis."""
+
+    semi_major_axis_km: float
+    eccentricity: float
+    inclination_deg: float
+    node_right_ascension_deg: float
+    perigee_argument_deg: float
+    mean_anomaly_deg: float
+
+    def check(self) -> None:
+        """Refuse elements that are not an inclined orbit above the air."""
+        if not 0 <= self.eccentricity < 1:
+            raise InputError(f"eccentricity {self.eccentricity:g} is not from 0 to under 1")
+        if not 1 <= self.inclination_deg <= 179:
+            raise InputError(f"inclination {self.inclination_deg:g}° is not from 1° to 179°")
+        perigee_km = self.semi_major_axis_km * (1 - self.eccentricity) - brahe.R_EARTH / 1000
+        if not 100 <= perigee_km <= 50_000:
+            raise InputError(
+                f"perigee is at an altitude of {perigee_km:,.0f} km, outside 100 to 50,000 km. "
+                "Give distances in km from the Earth's center"
+            )
+
+
+def from_state(state_km: Sequence[float]) -> Elements:
+    """Return the osculating elements of an inertial position (km) and velocity (km/s)."""
+    elements = _from_brahe(brahe.state_eci_to_koe(np.array(state_km) * 1000.0, _DEGREES))
+    if not (all(map(math.isfinite, elements)) and elements.semi_major_axis_km > 0):
+        raise InputError("that state is not a closed orbit. Give it in km and km/s")
+    return elements
+
+
+def to_mean(osculating: Elements) -> Elements:
+    _check_theory_holds(osculating)
+    return _from_brahe(brahe.state_koe_osc_to_mean(_to_brahe(osculating), _THEORY, _DEGREES))
+
+
+def to_osculating(mean: Elements) -> Elements:
+    _check_theory_holds(mean)
+    return _from_brahe(brahe.state_koe_mean_to_osc(_to_brahe(mean), _THEORY, _DEGREES))
+
+
+def position_km(osculating: Elements) -> NDArray[np.float64]:
+    state_m: NDArray[np.float64] = brahe.state_koe_to_eci(_to_brahe(osculating), _DEGREES)
+    return state_m[:3] / 1000
+
+
+def _check_theory_holds(elements: Elements) -> None:
+    elements.check()
+    # The terms that are singular there carry a factor of e, so a round orbit is spared.
+    if elements.eccentricity > 0.01 and is_near_critical(elements.inclination_deg):
+        raise InputError(
+            "Brouwer's theory fails for an eccentric orbit within 2° of the critical "
+            "inclinations, 63.4° and 116.6°. Average a propagated orbit instead"
+        )
+
+
+def _to_brahe(elements: Elements) -> NDArray[np.float64]:
+    # brahe 1.8.0 takes true less mean anomaly unwrapped: past 180°, Ω and ω jump by tenths of a
+    # degree. A mean anomaly within ±180° avoids that.
+    anomaly_deg = math.remainder(elements.mean_anomaly_deg, 360)
+    return np.array([elements.semi_major_axis_km * 1000.0, *elements[1:5], anomaly_deg])
+
+
+def _from_brahe(values: NDArray[np.float64]) -> Elements:
+    semi_major_axis_m, eccentricity, *angles_deg = map(float, values)
+    return Elements(semi_major_axis_m / 1000, eccentricity, *(a % 360 for a in angles_deg))

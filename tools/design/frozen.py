@@ -1,0 +1,66 @@
+"""The mean eccentricity at which perigee stays put: at 90°, or at 270° if it is negative."""
+
+import functools
+import math
+
+import brahe
+from numpy.polynomial import Legendre
+
+from nodekeeper.host_sim.config import EnvironmentConfig
+
+# The sum over the odd zonals has settled to about 1 % here.
+_FULL_DEGREE = 41
+
+
+def textbook(semi_major_axis_km: float, inclination_deg: float) -> float:
+    """Return the value for J2 and J3 alone, as in Prasad and Kuga's equations."""
+    ratio = brahe.R_EARTH / 1000 / semi_major_axis_km
+    return -brahe.J3_EARTH / (2 * brahe.J2_EARTH) * ratio * math.sin(math.radians(inclination_deg))
+
+
+def full_field(semi_major_axis_km: float, inclination_deg: float) -> float | None:
+    """Return the value for the real Earth, or None near a critical inclination."""
+    if is_near_critical(inclination_deg):
+        return None
+    return _balance(semi_major_axis_km, inclination_deg, _FULL_DEGREE)
+
+
+def as_simulated(semi_major_axis_km: float, inclination_deg: float) -> float:
+    """Return the value in the simulator's default field; near a critical inclination, J3's."""
+    if is_near_critical(inclination_deg):
+        return textbook(semi_major_axis_km, inclination_deg)
+    return _balance(semi_major_axis_km, inclination_deg, EnvironmentConfig().gravity_degree)
+
+
+def is_near_critical(inclination_deg: float) -> bool:
+    """Say whether it is within 2° of 63.4° or 116.6°, where J2 does not turn perigee."""
+    return abs(_perigee_turning(inclination_deg)) < 0.035
+
+
+def _perigee_turning(inclination_deg: float) -> float:
+    return 1 - 1.25 * math.sin(math.radians(inclination_deg)) ** 2
+
+
+def _balance(semi_major_axis_km: float, inclination_deg: float, degree: int) -> float:
+    """Return the e at which the odd zonals' push on the eccentricity vector cancels J2's turning.
+
+    Degree n pushes by J_n (R/a)^n (n − 1) / (n (n + 1)) × P'_n(0) P'_n(cos i) sin i.
+    """
+    ratio = brahe.R_EARTH / 1000 / semi_major_axis_km
+    inclination_rad = math.radians(inclination_deg)
+    series = _push_series(degree)
+    push = sum(weight * ratio**n * float(p(math.cos(inclination_rad))) for n, weight, p in series)
+    turning = 3 * brahe.J2_EARTH * ratio**2 * _perigee_turning(inclination_deg)
+    return push * math.sin(inclination_rad) / turning
+
+
+@functools.cache
+def _push_series(degree: int) -> list[tuple[int, float, Legendre]]:
+    """Return each odd degree, the part of its push that no orbit changes, and P'_n."""
+    model = brahe.GravityModel.from_model_type(brahe.GravityModelType.JGM3)
+    series = []
+    for n in range(3, degree + 1, 2):
+        zonal = -model.get_c(n, 0) * math.sqrt(2 * n + 1)
+        slope = Legendre.basis(n).deriv()
+        series.append((n, zonal * (n - 1) / (n * (n + 1)) * float(slope(0)), slope))
+    return series
