@@ -1,0 +1,13 @@
+"""Where the interpreter starts: make everything, lock the heap, and serve the bus for good."""
+
+import gc
+
+import board
+import micropython
+from flight.computer import Computer
+
+computer = Computer(board)
+gc.collect()
+micropython.heap_lock()
+while True:
+    computer.poll()

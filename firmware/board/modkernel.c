@@ -1,0 +1,96 @@
+// The module `_kernel`: wide arithmetic, bit for bit as firmware/flight/kernel_twin.py defines it.
+// Arguments have 31 bits, so a sum of two products and a rounding term fits in 64.
+
+#include "arguments.h"
+#include "lib/crypto-algorithms/sha256.h"
+
+#define LARGEST 0x3FFFFFFF
+#define LONGEST_SHIFT 62
+
+static inline mp_obj_t saturate(int64_t value) {
+    int32_t result = (int32_t)value;
+    if (MP_UNLIKELY((uint64_t)(value + LARGEST) > 2u * LARGEST)) {
+        result = value < 0 ? -LARGEST : LARGEST;
+    }
+    return MP_OBJ_NEW_SMALL_INT(result);
+}
+
+static inline int64_t product(mp_obj_t a, mp_obj_t b) {
+    return (int64_t)int31_argument(a) * int31_argument(b);
+}
+
+static inline mp_obj_t round_shift(int64_t value, mp_obj_t shift_in) {
+    uint32_t shift = (uint32_t)int31_argument(shift_in);
+    if (shift > LONGEST_SHIFT) {
+        mp_raise_ValueError(MP_ERROR_TEXT("shift outside 0 to 62"));
+    }
+    // Keeping one more bit and adding 1 rounds halves up, with a single variable shift.
+    return saturate((((value * 2) >> shift) + 1) >> 1);
+}
+
+static mp_obj_t kernel_mul_shift(mp_obj_t a, mp_obj_t b, mp_obj_t shift) {
+    return round_shift(product(a, b), shift);
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(mul_shift_obj, kernel_mul_shift);
+
+static mp_obj_t kernel_mul2_shift(size_t count, const mp_obj_t *args) {
+    (void)count;
+    return round_shift(product(args[0], args[1]) + product(args[2], args[3]), args[4]);
+}
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(mul2_shift_obj, 5, 5, kernel_mul2_shift);
+
+static mp_obj_t kernel_mul_div(mp_obj_t a, mp_obj_t b, mp_obj_t divisor_in) {
+    int64_t dividend = product(a, b);
+    int32_t divisor = int31_argument(divisor_in);
+    if (divisor == 0) {
+        return MP_OBJ_NEW_SMALL_INT(dividend > 0 ? LARGEST : dividend < 0 ? -LARGEST : 0);
+    }
+    uint64_t top = (uint64_t)(dividend < 0 ? -dividend : dividend);
+    uint32_t bottom = (uint32_t)(divisor < 0 ? -divisor : divisor);
+    int64_t size = (int64_t)((top + bottom / 2) / bottom);
+    return saturate((dividend < 0) == (divisor < 0) ? size : -size);
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(mul_div_obj, kernel_mul_div);
+
+static mp_obj_t kernel_root(size_t count, const mp_obj_t *args) {
+    (void)count;
+    int64_t sum = product(args[0], args[1]) + product(args[2], args[3]);
+    if (sum <= 0) {
+        return MP_OBJ_NEW_SMALL_INT(0);
+    }
+    uint64_t square = (uint64_t)sum;
+    uint32_t floor = 0;
+    for (uint32_t bit = 1u << (63 - __builtin_clzll(square)) / 2; bit != 0; bit >>= 1) {
+        uint32_t trial = floor | bit;
+        if ((uint64_t)trial * trial <= square) {
+            floor = trial;
+        }
+    }
+    return saturate(floor + (square - (uint64_t)floor * floor > floor));
+}
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(root_obj, 4, 4, kernel_root);
+
+static mp_obj_t kernel_sha256(mp_obj_t message_in, mp_obj_t length_in, mp_obj_t digest_in) {
+    int32_t length = int31_argument(length_in);
+    const uint8_t *message = buffer_argument(message_in, length, MP_BUFFER_READ);
+    uint8_t *digest = buffer_argument(digest_in, SHA256_BLOCK_SIZE, MP_BUFFER_WRITE);
+    CRYAL_SHA256_CTX context;
+    sha256_init(&context);
+    sha256_update(&context, message, length);
+    sha256_final(&context, digest);
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(sha256_obj, kernel_sha256);
+
+static const mp_rom_map_elem_t globals_table[] = {
+    {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR__kernel)},
+    {MP_ROM_QSTR(MP_QSTR_mul_shift), MP_ROM_PTR(&mul_shift_obj)},
+    {MP_ROM_QSTR(MP_QSTR_mul2_shift), MP_ROM_PTR(&mul2_shift_obj)},
+    {MP_ROM_QSTR(MP_QSTR_mul_div), MP_ROM_PTR(&mul_div_obj)},
+    {MP_ROM_QSTR(MP_QSTR_root), MP_ROM_PTR(&root_obj)},
+    {MP_ROM_QSTR(MP_QSTR_sha256), MP_ROM_PTR(&sha256_obj)},
+};
+static MP_DEFINE_CONST_DICT(globals, globals_table);
+
+const mp_obj_module_t kernel_module = {{&mp_type_module}, (mp_obj_dict_t *)&globals};
+MP_REGISTER_MODULE(MP_QSTR__kernel, kernel_module);

@@ -1,0 +1,1 @@
+"""Builds the flight computer: MicroPython, the board's C and the frozen flight code."""

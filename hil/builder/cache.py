@@ -1,0 +1,86 @@
+"""A cache of finished builds, named by the content of their inputs and shared between processes."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+KEPT_OF_A_KIND = 24
+# A build used this recently may be in use, so it stays whatever the count.
+GRACE_S = 3600
+
+
+def cache_folder() -> Path:
+    """Return the cache, which is private because its images hold the bench key."""
+    home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    folder = Path(os.environ.get("NODEKEEPER_CACHE") or Path(home) / "nodekeeper").absolute()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold a lock that the system releases if this process dies."""
+    with path.open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+def cached(kind: str, inputs: Mapping[str, bytes], make: Callable[[Path], None]) -> Path:
+    """Return the folder that `make` filled for these inputs, calling it only if there is none."""
+    builds = cache_folder() / "builds"
+    builds.mkdir(mode=0o700, exist_ok=True)
+    folder = builds / f"{kind}-{_fingerprint(inputs)}"
+    with locked(folder.with_suffix(".lock")):
+        if not folder.is_dir():
+            # Only a finished build gets the real name.
+            partial = folder.with_suffix(".partial")
+            shutil.rmtree(partial, ignore_errors=True)
+            partial.mkdir()
+            try:
+                make(partial)
+                partial.rename(folder)
+            finally:
+                shutil.rmtree(partial, ignore_errors=True)
+            _prune(builds, kind)
+        os.utime(folder.with_suffix(".lock"))
+    return folder
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def read_files(folder: Path, pattern: str = "**/*") -> dict[str, bytes]:
+    paths = (path for path in sorted(folder.glob(pattern)) if path.is_file())
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in paths
+        if path.suffix != ".pyc"
+    }
+
+
+def _fingerprint(inputs: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256()
+    for name, content in sorted(inputs.items()):
+        digest.update(f"{name}\0{len(content)}\0".encode() + content)
+    return digest.hexdigest()[:16]
+
+
+def _prune(builds: Path, kind: str) -> None:
+    """Remove the builds that were used longest ago. A lock's time is its build's last use."""
+    with suppress(FileNotFoundError):  # Another process is pruning too.
+        locks = [(path.stat().st_mtime, path) for path in builds.glob(f"{kind}-*.lock")]
+        for used, lock in sorted(locks, reverse=True)[KEPT_OF_A_KIND:]:
+            if time.time() - used > GRACE_S:
+                doomed = lock.with_suffix(".partial")
+                shutil.rmtree(doomed, ignore_errors=True)
+                if lock.with_suffix("").is_dir():
+                    shutil.rmtree(lock.with_suffix("").rename(doomed), ignore_errors=True)
+                lock.unlink()

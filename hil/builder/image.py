@@ -1,0 +1,146 @@
+"""Builds an image in two cached stages: the interpreter, then the frozen code and the key."""
+
+import platform
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from nodekeeper import firmware
+from nodekeeper.hil.builder.cache import cache_folder, cached, read_files, write_files
+from nodekeeper.hil.builder.freeze import fold, read_codes
+from nodekeeper.hil.builder.keys import bench_key
+from nodekeeper.hil.builder.micropython import micropython_tree
+from nodekeeper.hil.builder.shell import announce, make, require, run
+
+FIRMWARE = Path(firmware.__file__).parent
+BOARD = FIRMWARE / "board"
+FLIGHT = FIRMWARE / "flight"
+ELF = "nodekeeper.elf"
+BIN = "nodekeeper.bin"
+
+
+@dataclass(frozen=True)
+class Variant:
+    machine: Literal["stm32", "unix"]
+    viper: bool = True
+    baseline: bool = False
+    """For benchmarks: long integers, the kernel's Python twin and a large heap, not locked."""
+
+    @property
+    def make_arguments(self) -> list[str]:
+        return [f"MACHINE={self.machine}", f"VIPER={self.viper:d}", f"BASELINE={self.baseline:d}"]
+
+
+STM32 = Variant("stm32")
+STM32_BASELINE = Variant("stm32", viper=False, baseline=True)
+UNIX_BYTECODE = Variant("unix", viper=False)
+# MicroPython has no viper emitter for aarch64.
+UNIX = Variant("unix") if platform.machine() == "x86_64" else UNIX_BYTECODE
+
+
+def build_image(
+    variant: Variant, main: str | None = None, modules: Mapping[str, str] | None = None
+) -> Path:
+    """Return an ELF file with the bench key, building whatever has changed.
+
+    `main` is source text to run in place of firmware/board/main.py. `modules` adds to the flight
+    package or replaces parts of it, by file name: {"probe.py": text, "flight/codes.py": text}.
+    """
+    interpreter = _interpreter(variant)
+    files = _image_files(variant, bench_key(), main, modules or {})
+    inputs = {**files, "interpreter": interpreter.name.encode()}
+    return cached("image", inputs, lambda folder: _link(folder, variant, interpreter, files)) / ELF
+
+
+def build_for_real_board(key: bytes, out: Path) -> list[Path]:
+    """Write the ELF and binary files with this key into `out`. The cache keeps no copy."""
+    out.mkdir(parents=True, exist_ok=True)
+    interpreter = _interpreter(STM32)
+    with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
+        folder = Path(name)
+        _link(folder, STM32, interpreter, _image_files(STM32, key, None, {}), goal=BIN)
+        for product in (ELF, BIN):
+            (out / product).touch(mode=0o600)
+            (out / product).chmod(0o600)
+            (out / product).write_bytes((folder / product).read_bytes())
+    return [out / ELF, out / BIN]
+
+
+def image_size(elf: Path) -> tuple[int, int]:
+    """Return the bytes of flash and of RAM (data, stack, heap and retained) of an STM32 image."""
+    table = run("measure the image", elf.parent, "arm-none-eabi-size", elf.absolute())
+    code, data, zeroed = map(int, table.splitlines()[1].split()[:3])
+    return code + data, data + zeroed
+
+
+def _interpreter(variant: Variant) -> Path:
+    if variant.machine == "stm32":
+        compiler = require("arm-none-eabi-gcc", "gcc-arm-none-eabi libnewlib-arm-none-eabi")
+    else:
+        compiler = require("gcc", "gcc libc6-dev")
+    tree = micropython_tree()
+    sources = read_files(BOARD, "*.[chS]") | read_files(BOARD, f"{variant.machine}/*.[ch]")
+    sources |= {name: (BOARD / name).read_bytes() for name in ("flags.mk", "interpreter.mk")}
+    identity = [tree.name, run("run the compiler", tree, compiler, "--version"), repr(variant)]
+
+    def compile_library(folder: Path) -> None:
+        announce(f"building the interpreter for {variant.machine}")
+        write_files(folder, sources)
+        # Make sees only relative paths, so spaces in the cache's own path do no harm.
+        (folder / "micropython").symlink_to(Path("..") / tree.name)
+        make("build the interpreter", folder, "-f", "interpreter.mk", *variant.make_arguments)
+
+    return cached("interpreter", {**sources, "": " ".join(identity).encode()}, compile_library)
+
+
+def _image_files(
+    variant: Variant, key: bytes, main: str | None, modules: Mapping[str, str]
+) -> dict[str, bytes]:
+    python = {f"flight/{name}": text for name, text in read_files(FLIGHT, "**/*.py").items()}
+    python["main.py"] = (BOARD / "main.py").read_bytes() if main is None else main.encode()
+    python |= {name: text.encode() for name, text in modules.items()}
+    codes = read_codes(python.pop("flight/codes.py", b""))
+    del python["flight/hardware.py"]
+    if not variant.baseline:
+        del python["flight/kernel_twin.py"]
+    files = {
+        name: fold(name, text, codes, viper=variant.viper, lock_heap=not variant.baseline)
+        for name, text in python.items()
+    }
+    return files | {
+        "key.bin": key,
+        "image.mk": (BOARD / "image.mk").read_bytes(),
+        "stm32f405.ld": (BOARD / "stm32/stm32f405.ld").read_bytes(),
+    }
+
+
+def _link(
+    folder: Path, variant: Variant, interpreter: Path, files: Mapping[str, bytes], goal: str = ELF
+) -> None:
+    write_files(folder, files)
+    (folder / "interpreter").symlink_to(interpreter)
+    modules = sorted(name for name in files if name.endswith(".py"))
+    (folder / "frozen.c").write_text(_freeze(folder, variant, interpreter, modules))
+    make("link the image", folder, "-f", "image.mk", *variant.make_arguments, goal)
+
+
+def _freeze(folder: Path, variant: Variant, interpreter: Path, modules: list[str]) -> str:
+    """Compile the modules and return them as C."""
+    tree = interpreter / "micropython"
+    architecture = "armv7m" if variant.machine == "stm32" else "x64"
+    compiler = [tree / "mpy-cross/build/mpy-cross", f"-march={architecture}", "-msmall-int-bits=31"]
+    for module in modules:
+        run(f"compile {module}", folder, *map(str, compiler), module)
+    return run(
+        "freeze the flight code",
+        folder,
+        sys.executable,
+        tree / "tools/mpy-tool.py",
+        "--freeze",
+        f"--qstr-header={interpreter}/build/genhdr/qstrdefs.preprocessed.h",
+        f"-mlongint-impl={'mpz' if variant.baseline else 'none'}",
+        *(module.removesuffix(".py") + ".mpy" for module in modules),
+    )

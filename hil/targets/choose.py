@@ -1,0 +1,34 @@
+"""Turns the value of `--obc` into a running target."""
+
+from pathlib import Path
+
+from nodekeeper.hil.builder.keys import bench_key, read_key
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.hil.targets.qemu import QemuTarget
+from nodekeeper.hil.targets.renode import RenodeTarget, find_renode
+from nodekeeper.hil.targets.serial_port import SerialTarget
+from nodekeeper.hil.targets.unix import UnixTarget
+from nodekeeper.host_sim.errors import InputError
+
+BUILT_TARGETS = {"renode": RenodeTarget, "qemu": QemuTarget, "unix": UnixTarget}
+
+
+def open_target(spec: str, key_file: Path | None = None) -> Target:
+    """Start the target that `spec` names, building its image first if a source has changed."""
+    kind, _, port = spec.partition(":")
+    if kind == "serial" and port:
+        return SerialTarget(port, read_key(key_file) if key_file else bench_key())
+    if spec not in (*BUILT_TARGETS, "cpython", "auto"):
+        raise InputError(
+            f"unknown target {spec!r}. Choose auto, renode, qemu, unix, cpython or serial:PORT."
+        )
+    if key_file is not None:
+        raise InputError(f"a key file is for serial:PORT only; {spec} has a key of its own.")
+    if spec == "cpython":
+        # Only this target loads the flight code into the host.
+        from nodekeeper.hil.targets.cpython import CPythonTarget
+
+        return CPythonTarget()
+    if spec == "auto":
+        spec = "renode" if find_renode() else "qemu"
+    return BUILT_TARGETS[spec]()

@@ -1,0 +1,193 @@
+"""A target that is a child process: its byte stream, its log, and its certain end."""
+
+import os
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from nodekeeper.hil.builder.keys import bench_key
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.host_sim.errors import ToolError
+
+START_TIMEOUT_S = 90.0
+ANSWER_TIMEOUT_S = 8.0
+SUSPICIOUS_SILENCE_S = 1.0
+CHUNK_BYTES = 65536
+LOG_TAIL_BYTES = 4096
+LOG_TAIL_LINES = 8
+START_UP_FAILED = "start-up failed"
+
+# Waits on a pipe that only the host holds. However the host ends, even by SIGKILL, the pipe
+# closes and the child's whole process group goes too.
+GUARD_SCRIPT = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2"'
+
+
+class ProcessTarget(Target):
+    """Subclasses launch their program inside `with self._starting()`, and set the bus."""
+
+    pid: int
+    """The child, which leads its own session so that Ctrl-C reaches only the host."""
+
+    def __init__(self) -> None:
+        self.key = bench_key()
+        self._cleanup = ExitStack()
+        self._folder = Path(tempfile.mkdtemp(prefix="nodekeeper-"))
+        self._cleanup.callback(shutil.rmtree, self._folder, ignore_errors=True)
+        self._log = self._folder / "process.log"
+        self._console = self._folder / "console.log"
+        self._bus = -1
+        self._received = bytearray()
+        self._silent_s = 0.0
+
+    def write(self, data: bytes) -> None:
+        while data:
+            try:
+                data = data[os.write(self._bus, data) :]
+            except BlockingIOError:
+                # The board may be stuck sending, so keep taking its output meanwhile.
+                events = _wait(self._bus, select.POLLIN | select.POLLOUT, ANSWER_TIMEOUT_S)
+                if not events:
+                    raise self._failure("takes no input") from None
+                if events != select.POLLOUT:
+                    self._received += self._take()
+            except OSError:
+                raise self._failure("has stopped") from None
+
+    def read(self, timeout_s: float) -> bytes:
+        if self._received:
+            data, self._received = bytes(self._received), bytearray()
+            return data
+        if self._bus < 0:
+            raise self._failure("was closed")
+        while True:
+            wait_s = max(0.0, min(timeout_s, SUSPICIOUS_SILENCE_S))
+            if _wait(self._bus, select.POLLIN, wait_s):
+                self._silent_s = 0.0
+                return self._take()
+            self._silent_s += wait_s
+            if self._silent_s >= SUSPICIOUS_SILENCE_S:
+                self._silent_s = 0.0
+                self._check_health()
+            timeout_s -= wait_s
+            if timeout_s <= 0:
+                return b""
+
+    def close(self) -> None:
+        self._bus = -1
+        self._cleanup.close()
+
+    def log_tail(self) -> str:
+        """Return the last lines from the program and from the board's console (tracebacks)."""
+        return "\n".join(_tail(self._log) + _tail(self._console))
+
+    def _ping(self) -> None:
+        """Raise ToolError if the program itself no longer answers."""
+        if os.waitid(os.P_PID, self.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT):
+            raise self._failure("does not answer")
+
+    def _check_health(self) -> None:
+        if START_UP_FAILED in self.log_tail():
+            raise self._failure("cannot start the flight code")
+        self._ping()
+
+    @contextmanager
+    def _starting(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self.close()
+            raise
+
+    def _launch(
+        self,
+        command: Sequence[str | Path],
+        stdin: int = subprocess.DEVNULL,
+        stdout: int | None = None,
+        pass_fds: Sequence[int] = (),
+    ) -> None:
+        with self._log.open("ab") as log:
+            try:
+                child = subprocess.Popen(
+                    command,
+                    stdin=stdin,
+                    stdout=log if stdout is None else stdout,
+                    stderr=log,
+                    cwd=self._folder,
+                    env={**os.environ, "TMPDIR": str(self._folder)},
+                    pass_fds=pass_fds,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise ToolError(f"cannot run {command[0]}: {error.strerror}.") from None
+        self.pid = child.pid
+        # The child is reaped last, so that its number cannot pass to a stranger before a kill.
+        self._cleanup.callback(child.wait)
+        self._cleanup.callback(_kill_group, child.pid)
+        guard = subprocess.Popen(
+            ["/bin/sh", "-c", GUARD_SCRIPT, "nodekeeper-guard", str(child.pid), self._folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        self._cleanup.callback(guard.communicate, b"\n")
+
+    def _channel(self) -> tuple[socket.socket, socket.socket]:
+        """Return our end and the child's end of a private stream, which nothing else can reach."""
+        ours, theirs = socket.socketpair()
+        return self._cleanup.enter_context(ours), self._cleanup.enter_context(theirs)
+
+    def _attach_bus(self, descriptor: int) -> None:
+        os.set_blocking(descriptor, False)
+        self._bus = descriptor
+
+    def _polling(self, timeout_s: float, problem: str) -> Iterator[None]:
+        """Yield every few milliseconds. Fail when the time is up or the program has ended."""
+        deadline = time.monotonic() + timeout_s
+        while True:
+            late = time.monotonic() > deadline
+            yield
+            if os.waitid(os.P_PID, self.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+                raise self._failure("has stopped")
+            if late:
+                raise self._failure(problem)
+            time.sleep(0.002)
+
+    def _take(self) -> bytes:
+        with suppress(OSError):
+            if data := os.read(self._bus, CHUNK_BYTES):
+                return data
+        raise self._failure("has stopped")
+
+    def _failure(self, problem: str) -> ToolError:
+        tail = self.log_tail()
+        ending = f" Its log ends:\n{tail}" if tail else " Its log is empty."
+        return ToolError(f"the {self.name} target {problem}.{ending}")
+
+
+def _wait(descriptor: int, events: int, timeout_s: float) -> int:
+    poller = select.poll()
+    poller.register(descriptor, events)
+    ready = poller.poll(timeout_s * 1000)
+    return ready[0][1] if ready else 0
+
+
+def _kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def _tail(path: Path) -> list[str]:
+    if not path.exists():
+        return []
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - LOG_TAIL_BYTES))
+        lines = file.read().decode(errors="replace").splitlines()
+    return [line for line in lines if line.strip()][-LOG_TAIL_LINES:]

@@ -1,0 +1,120 @@
+"""The board image on Renode, driven through its console and a pseudo-terminal."""
+
+import os
+import random
+import re
+import shutil
+from pathlib import Path
+
+from nodekeeper.hil.builder.image import ELF, STM32, build_image
+from nodekeeper.hil.targets import stm32
+from nodekeeper.hil.targets.process import ANSWER_TIMEOUT_S, START_TIMEOUT_S, ProcessTarget
+from nodekeeper.host_sim.errors import ToolError
+
+PLATFORM = Path(__file__).parents[1] / "renode"
+MONITOR_ERRORS = ("There was an error", "No such command", "The following methods are available")
+# What Renode prints besides an answer: its prompt with the echoed command, and log entries.
+NOT_AN_ANSWER = re.compile(r"\((monitor|nodekeeper)\)|\d\d:\d\d:\d\d\.\d+ \[")
+
+
+def find_renode() -> str | None:
+    """Return the program that RENODE names, else the one on PATH, else None."""
+    named = os.environ.get("RENODE")
+    program = shutil.which(named or "renode")
+    if named and program is None:
+        raise ToolError(f"RENODE names {named}, which is not a program. Correct it or unset it.")
+    return program and os.path.abspath(program)
+
+
+class RenodeTarget(ProcessTarget):
+    name = "renode"
+
+    def __init__(self, image: Path | None = None) -> None:
+        program = find_renode()
+        if program is None:
+            raise ToolError(
+                "Renode is not installed. Put its release on PATH or name it in RENODE, "
+                "or use --obc qemu."
+            )
+        image = image or build_image(STM32)
+        super().__init__()
+        self._commands_sent = 0
+        self._power_cycles = 0
+        with self._starting():
+            self._launch_renode(program, image)
+            self.monitor("include @nodekeeper.resc", START_TIMEOUT_S)
+            bus = os.open(self._folder / "bus", os.O_RDWR | os.O_NOCTTY)
+            self._cleanup.callback(os.close, bus)
+            self._attach_bus(bus)
+            self._resume()
+
+    def monitor(self, command: str, timeout_s: float = ANSWER_TIMEOUT_S) -> str:
+        """Run one command in Renode's monitor and return what it printed."""
+        self._commands_sent += 1
+        marker = f"done-{self._commands_sent}"
+        with self._log.open("rb") as log:
+            log.seek(0, os.SEEK_END)
+            try:
+                os.write(self._keyboard, f'{command}\necho "{marker}"\n'.encode())
+            except OSError:
+                raise self._failure("has stopped") from None
+            output = b""
+            for _ in self._polling(timeout_s, "does not answer"):
+                output += log.read()
+                lines = [line.strip() for line in output.decode(errors="replace").splitlines()]
+                if marker in lines:
+                    break
+        answer = "\n".join(
+            line for line in lines[: lines.index(marker)] if line and not NOT_AN_ANSWER.match(line)
+        )
+        if any(error in answer for error in MONITOR_ERRORS):
+            raise ToolError(f"Renode refused `{command}`: {answer}")
+        return answer
+
+    def reset(self) -> None:
+        """Reset the chip from outside, wherever it is. RAM and flash keep their contents."""
+        self.monitor("pause")
+        self._restart()
+
+    def power_cycle(self) -> None:
+        """Reset the chip with its RAM scrambled, differently each time but repeatably."""
+        self._power_cycles += 1
+        noise = random.Random(self._power_cycles).randbytes(stm32.RAM_BYTES)
+        (self._folder / "noise.bin").write_bytes(noise)
+        self.monitor("pause")
+        self.monitor(f"sysbus LoadBinary @noise.bin {stm32.RAM_ADDRESS:#x}")
+        self._restart()
+
+    def executed_instructions(self) -> int:
+        """Return the processor's count, which includes interrupts and idle wake-ups."""
+        return int(self.monitor("cpu ExecutedInstructions"), 0)
+
+    def _launch_renode(self, program: str, image: Path) -> None:
+        shutil.copytree(PLATFORM, self._folder, dirs_exist_ok=True)
+        self._folder.chmod(0o700)
+        shutil.copyfile(image, self._folder / ELF)
+        (self._folder / "storage.bin").write_bytes(stm32.BLANK_STORAGE)
+        # A configuration of its own keeps the user's settings and command history out of this.
+        config = self._folder / "config"
+        config.write_text(f"[general]\nhistory-path = {self._folder / 'history'}\n")
+        far_end, self._keyboard = os.pipe()
+        self._cleanup.callback(os.close, self._keyboard)
+        try:
+            options = ["--console", "--disable-gui", "--plain", "--config", str(config)]
+            self._launch([program, *options], stdin=far_end)
+        finally:
+            os.close(far_end)
+
+    def _restart(self) -> None:
+        self.monitor("machine Reset")
+        self._resume()
+
+    def _resume(self) -> None:
+        self.monitor("start", START_TIMEOUT_S)
+        for _ in self._polling(START_TIMEOUT_S, "did not start its serial port"):
+            control = self.monitor(f"sysbus ReadDoubleWord {stm32.BUS_CONTROL_ADDRESS:#x}")
+            if int(control, 0) & stm32.BUS_RECEIVER_ON:
+                break
+
+    def _ping(self) -> None:
+        self.monitor("")

@@ -1,0 +1,10 @@
+"""Facts about the emulated chip that both emulators need. firmware/board/stm32 is their source."""
+
+STORAGE_ADDRESS = 0x0808_0000
+BLANK_STORAGE = b"\xff" * (512 * 1024)
+RAM_ADDRESS = 0x2000_0000
+RAM_BYTES = 128 * 1024
+
+# Both emulators drop what arrives before the image has switched the receiver on.
+BUS_CONTROL_ADDRESS = 0x4001_100C
+BUS_RECEIVER_ON = 1 << 2
