@@ -1,7 +1,6 @@
 """The force model and integrator, as brahe is told them, and the drag that they imply."""
 
 import math
-import os
 
 import brahe
 import numpy as np
@@ -37,8 +36,6 @@ class Forces:
     def __init__(
         self, spacecraft: SpacecraftConfig, environment: EnvironmentConfig, step_s: float
     ) -> None:
-        os.environ["BRAHE_NETWORK_MODE"] = "offline"
-        brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
         self.step_s = step_s
         self._atmosphere = environment.atmosphere
         self._drag_area_m2 = spacecraft.drag_coefficient * spacecraft.area_m2
@@ -71,8 +68,8 @@ class Forces:
         x, y, _, vx, vy, vz = state_eci.tolist()
         air_x, air_y = vx + EARTH_RATE_RADPS * y, vy - EARTH_RATE_RADPS * x
         along_mps = (air_x * vx + air_y * vy + vz * vz) / math.hypot(vx, vy, vz)
-        pressure_pa = float(density) / 2 * math.hypot(air_x, air_y, vz) * along_mps
-        return pressure_pa * self._drag_area_m2 / mass_kg
+        pressure_pa = density / 2 * math.hypot(air_x, air_y, vz) * along_mps
+        return float(pressure_pa * self._drag_area_m2 / mass_kg)
 
 
 def _force_model(

@@ -5,6 +5,7 @@ intermediate frame of date (CIRS): precession, nutation and polar motion are lef
 """
 
 import math
+import os
 from datetime import timedelta
 
 import brahe
@@ -37,11 +38,14 @@ def earth_angle_rad(gps_s: float) -> float:
 
 
 def brahe_epoch(gps_s: float) -> brahe.Epoch:
-    """Return the epoch at which brahe, with UT1 = UTC, turns the Earth by `earth_angle_rad`."""
+    """Return the epoch at which brahe turns the Earth, and its field, by `earth_angle_rad`."""
+    if not brahe.get_global_eop_initialization():
+        os.environ["BRAHE_NETWORK_MODE"] = "offline"
+        brahe.set_global_eop_provider(brahe.FileEOPProvider.from_default_standard(True, "Hold"))
     ut1 = GPS_EPOCH + timedelta(seconds=gps_s - _GPS_LESS_UT1_S)
     day = (ut1.year, ut1.month, ut1.day)
     return brahe.Epoch.from_datetime(
-        *day, ut1.hour, ut1.minute, ut1.second, ut1.microsecond * 1e3, brahe.TimeSystem.UTC
+        *day, ut1.hour, ut1.minute, ut1.second, ut1.microsecond * 1e3, brahe.TimeSystem.UT1
     )
 
 

@@ -28,6 +28,7 @@ LEAD_S = 300.0  # From the start to the first ascending node.
 _TRIM_ORBITS = 60
 _TRIM_PASSES = 3
 _MAX_FROZEN_ECCENTRICITY = 0.01
+_CRITICAL_DEG = math.degrees(math.atan(2))
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ class _Elements:
 
     def state_eci(self) -> Array:
         size, perigee = cmath.polar(self.eccentricity)
-        angles = np.array([self.raan_rad, perigee, self.phase_rad - perigee]) % math.tau
-        mean = np.array([self.axis_m, size, self.inclination_rad, *angles])
+        anomaly = math.remainder(self.phase_rad - perigee, math.tau)  # See mean_elements.
+        mean = np.array([self.axis_m, size, self.inclination_rad, self.raan_rad, perigee, anomaly])
         radians, method = brahe.AngleFormat.RADIANS, brahe.MeanElementMethod.BROUWER_LYDDANE
         state: Array = brahe.state_koe_to_eci(
             brahe.state_koe_mean_to_osc(mean, method, radians), radians
@@ -72,6 +73,11 @@ def initial_state(
     grid = None if through is None else _Grid(*through, dlong_deg or step_deg)
     elements = _placed(orbit, start_gps_s, axis_m, math.radians(inclination_deg), grid)
     if environment.model == "full":
+        if abs(abs(inclination_deg - 90) - (90 - _CRITICAL_DEG)) < 0.03:
+            raise InputError(
+                f"mean elements are singular at {inclination_deg:g}°, the critical inclination: "
+                "move 0.03° away from it, or give orbit.position_m and orbit.velocity_mps"
+            )
         _checked(elements.state_eci())
         elements = _Trim(vehicle, environment, start_gps_s).apply(elements, step_deg, grid)
     elements = replace(elements, axis_m=elements.axis_m + orbit.altitude_offset_km * 1e3)
@@ -154,10 +160,11 @@ class _Trim:
         for _ in range(_TRIM_PASSES):
             nodes = self._nodes(self.environment, elements, "ascending", _TRIM_ORBITS + 1)
             steps_deg = -np.diff([node.longitude_deg for node in nodes]) % 360
-            inclination = weights @ [mean_elements(node.state_eci)[2] for node in nodes[1:]]
+            inclination = float(weights @ [mean_elements(node.state_eci)[2] for node in nodes[1:]])
             eccentricity = elements.eccentricity
             if frozen_at_node is not None:
-                eccentricity += frozen_at_node - weights @ [_eccentricity(n) for n in nodes[1:]]
+                at_nodes = [_eccentricity(node) for node in nodes[1:]]
+                eccentricity += frozen_at_node - complex(weights @ at_nodes)
             elements = replace(
                 elements,
                 axis_m=elements.axis_m * float(step_deg / (weights @ steps_deg)) ** (2 / 3),

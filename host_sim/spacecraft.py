@@ -1,10 +1,12 @@
 """A spacecraft under the full force model."""
 
+import math
+
 import brahe
 
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces, step_for
-from nodekeeper.host_sim.frames import Array, brahe_epoch
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, brahe_epoch
 from nodekeeper.host_sim.model import Crossing, SpacecraftModel
 from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.timescale import DAY_S
@@ -42,8 +44,13 @@ class Spacecraft(SpacecraftModel):
         return self._drag_mps + self._drag_mps2 * (self.gps_s - self._drag_gps_s)
 
     def mean_orbit(self, gps_s: float) -> CircularOrbit:
-        axis_m, _, inclination, raan, perigee, anomaly = mean_elements(self._state_at(gps_s))
-        return CircularOrbit.through(gps_s, axis_m, inclination, raan, perigee + anomaly)
+        osculating = brahe.state_eci_to_koe(self._state_at(gps_s), brahe.AngleFormat.RADIANS)
+        axis_m, _, inclination, raan, perigee, anomaly = osculating.tolist()
+        phase = perigee + anomaly
+        # Only J2's swing of the axis matters here; the full theory is singular at 63.4°.
+        swing_m = 1.5 * brahe.J2_EARTH * (EARTH_RADIUS_M * math.sin(inclination)) ** 2 / axis_m
+        axis_m -= swing_m * math.cos(2 * phase)
+        return CircularOrbit.through(gps_s, axis_m, inclination, raan, phase)
 
     def _fly_to(self, gps_s: float) -> None:
         self._weather.install()
@@ -80,6 +87,8 @@ def mean_elements(state_eci: Array) -> list[float]:
     """Return Brouwer-Lyddane mean a (m), e, i, Ω, ω and M (radians), to first order in J2."""
     radians = brahe.AngleFormat.RADIANS
     osculating = brahe.state_eci_to_koe(state_eci, radians)
+    # brahe 1.8 misplaces the node by 0.06° when given a mean anomaly above 180°.
+    osculating[5] = math.remainder(osculating[5], math.tau)
     mean = brahe.state_koe_osc_to_mean(osculating, brahe.MeanElementMethod.BROUWER_LYDDANE, radians)
     return [float(element) for element in mean]
 

@@ -103,7 +103,7 @@ class Thruster:
 
     def advance(self, gps_s: float, thrust_factor: Callable[[float], float]) -> list[Pulse]:
         """Move to `gps_s` and return the pulses that began on the way."""
-        ignited = []
+        ignited: list[Pulse] = []
         self._now_gps_s = gps_s
         while True:
             if self._firing is not None:

@@ -1,0 +1,192 @@
+import math
+
+import brahe
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
+from nodekeeper.host_sim.forces import Forces
+from nodekeeper.host_sim.frames import GM_M3PS2, brahe_epoch, eci_to_ecef
+from nodekeeper.host_sim.model import ReentryError
+from nodekeeper.host_sim.spacecraft import bare_propagation
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+
+VACUUM = {"atmosphere": "none", "sun_moon": False}
+FIELD = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
+EXHAUST_MPS = 275 * 9.80665
+
+
+def integrate_finely(gps_s, state, duration_s, thrust_n=0.0, direction_rtn=(0, 0, 0)):
+    """Integrate the 8×8 field and the thrust together, with the mass as a seventh variable."""
+    epoch = brahe_epoch(gps_s)
+
+    def rate(time_s, y):
+        turn = brahe.earth_rotation(epoch + float(time_s))
+        gravity = brahe.accel_gravity_spherical_harmonics(y[:3].copy(), turn, FIELD, 8, 8)
+        push = brahe.rotation_rtn_to_eci(y[:6].copy()) @ direction_rtn * thrust_n / y[6]
+        return [*y[3:6], *(gravity + push), -thrust_n / EXHAUST_MPS]
+
+    return solve_ivp(rate, (0, duration_s), state, "DOP853", max_step=20, rtol=1e-13).y[:, -1]
+
+
+def test_dense_output_and_crossings_match_direct_propagation(launch, start_gps_s, tmla_state):
+    spacecraft = launch()
+    spacecraft.advance(start_gps_s + 6000)
+    times = start_gps_s + np.random.default_rng(1).uniform(0, 6000, 20)
+
+    def direct(gps_s):
+        fine = Forces(Vehicle().spacecraft, EnvironmentConfig(), 30.0)
+        propagator = fine.propagator(start_gps_s, tmla_state, 230.0)
+        propagator.propagate_to(brahe_epoch(start_gps_s) + float(gps_s - start_gps_s))
+        return propagator.current_state()
+
+    for gps_s, state in zip(times, spacecraft.states_at(times), strict=True):
+        assert np.linalg.norm(state[:3] - direct(gps_s)[:3]) < 0.01
+        assert np.linalg.norm(state[3:] - direct(gps_s)[3:]) < 2e-5
+    assert [node.kind for node in spacecraft.crossings] == ["ascending", "descending", "ascending"]
+    for node in spacecraft.crossings:
+        x, y, z = eci_to_ecef(node.gps_s, direct(node.gps_s))[:3]
+        assert abs(z) < 0.01
+        assert node.longitude_deg == pytest.approx(math.degrees(math.atan2(y, x)), abs=1e-7)
+        assert node.radius_m == pytest.approx(math.hypot(x, y), abs=0.01)
+
+
+def test_a_coast_is_the_bare_propagation(launch, start_gps_s, tmla_state):
+    spacecraft = launch()
+    spacecraft.advance(start_gps_s + DAY_S)
+    weather = Weather.constant(150)
+    bare = bare_propagation(Vehicle(), EnvironmentConfig(), weather, start_gps_s, tmla_state, 1)
+    assert spacecraft.state_eci()[0] == pytest.approx(bare[:3], abs=1e-3)
+
+
+def test_the_truth_does_not_depend_on_how_often_it_is_read(launch, start_gps_s):
+    seldom, often = launch(), launch()
+    for spacecraft in (seldom, often):
+        spacecraft.command_burn(1, start_gps_s + 200, 300, (0, 1, 0))
+    times, seen = start_gps_s + np.arange(7.0, 6000, 7), []
+    for gps_s in times:
+        often.advance(gps_s)
+        often.fix()
+        seen.append(np.concatenate(often.state_ecef()))
+        assert not often.crossings or often.crossings[-1].gps_s <= gps_s
+        assert len(often.crossings) % 2 == (seen[-1][2] > 0)
+    seldom.advance(times[-1])
+    assert np.array_equal(seldom.states_at(times, "ecef"), seen)
+    assert seldom.burns == often.burns
+    for ours, theirs in zip(seldom.crossings, often.crossings, strict=True):
+        assert ours.gps_s == pytest.approx(theirs.gps_s, abs=1e-6)
+
+
+def test_earth_fixed_velocity_is_the_rate_of_earth_fixed_position(launch, start_gps_s):
+    spacecraft = launch()
+    spacecraft.advance(start_gps_s + 1000)
+    before, now, after = spacecraft.states_at(start_gps_s + np.array([899.5, 900, 900.5]), "ecef")
+    assert after[:3] - before[:3] == pytest.approx(now[3:], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("thrust_n", "duration_s", "direction_rtn"),
+    [
+        (0.023, 0.01, (0, 1, 0)),  # 1 µm/s
+        (0.0444822, 188, (0, -1, 0)),
+        (2.2, 3600, (0, 0, 1)),  # 35 m/s, slowly
+        (400, 20, (0.6, 0.8, 0)),  # 35 m/s, at once
+    ],
+)
+def test_a_burn_matches_the_rocket_equation_and_a_fine_integration(
+    launch, start_gps_s, tmla_state, thrust_n, duration_s, direction_rtn
+):
+    thruster = {"thrust_n": thrust_n, "error_percent": 0, "min_pulse_s": 0}
+    burned, coasted = launch(VACUUM, thruster=thruster), launch(VACUUM)
+    burned.command_burn(7, start_gps_s + 250, duration_s, direction_rtn)
+    for spacecraft in (burned, coasted):
+        spacecraft.advance(start_gps_s + 4500)
+
+    def reference(thrust_n):
+        state = integrate_finely(start_gps_s, [*tmla_state, 230], 250)
+        state = integrate_finely(start_gps_s + 250, state, duration_s, thrust_n, direction_rtn)
+        return integrate_finely(start_gps_s + 250 + duration_s, state, 4250 - duration_s)
+
+    expected = reference(thrust_n)
+    shift_m = (expected - reference(0.0))[:3]
+    miss_m = burned.state_eci()[0] - coasted.state_eci()[0] - shift_m
+    assert np.linalg.norm(miss_m) < 1e-5 * np.linalg.norm(shift_m) + 1e-5
+    (burn,) = burned.burns
+    assert burned.mass_kg == pytest.approx(expected[6], rel=1e-12)
+    assert burn.delta_v_mps == pytest.approx(EXHAUST_MPS * math.log(230 / expected[6]), rel=1e-5)
+    assert burn.rtn_mps == pytest.approx(burn.delta_v_mps * np.array(direction_rtn))
+
+
+def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(launch, start_gps_s):
+    aborted, short = launch(), launch()
+    aborted.command_burn(1, start_gps_s + 100, 500, (0, 1, 0))
+    aborted.command_burn(1, start_gps_s + 900, 500, (0, 1, 0))
+    short.command_burn(1, start_gps_s + 100, 50, (0, 1, 0))
+    aborted.advance(start_gps_s + 150)
+    aborted.abort()
+    for spacecraft in (aborted, short):
+        spacecraft.advance(start_gps_s + 3000)
+    assert aborted.burns == short.burns
+    assert np.array_equal(aborted.state_eci(), short.state_eci())
+
+
+def test_two_burns_in_one_step_both_act(launch, start_gps_s):
+    both, first, second, neither = (launch(VACUUM, thruster={"error_percent": 0}) for _ in range(4))
+    for spacecraft, times_s in ((both, (10, 70)), (first, (10,)), (second, (70,)), (neither, ())):
+        for time_s in times_s:
+            spacecraft.command_burn(1, start_gps_s + time_s, 20, (0, 1, 0))
+        spacecraft.advance(start_gps_s + 3000)
+    summed_m = first.state_eci()[0] + second.state_eci()[0] - neither.state_eci()[0]
+    assert both.state_eci()[0] == pytest.approx(summed_m, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("atmosphere", "altitude_km"),
+    [("nrlmsise00", 380), ("harris-priester", 380), ("nrlmsise00", 750)],
+)
+def test_drag_delta_v_accounts_for_the_fall_of_the_orbit(
+    launch, start_gps_s, atmosphere, altitude_km
+):
+    zonal = {"gravity_degree": 2, "gravity_order": 0, "sun_moon": False, "atmosphere": atmosphere}
+    spacecraft = launch(zonal, orbit={"altitude_km": altitude_km, "frozen": False})
+
+    def energy():
+        position_m, velocity_mps = spacecraft.state_eci()
+        radius_m = np.linalg.norm(position_m)
+        legendre = 1.5 * (position_m[2] / radius_m) ** 2 - 0.5
+        oblateness = brahe.J2_EARTH * (brahe.R_EARTH / radius_m) ** 2 * legendre
+        return velocity_mps @ velocity_mps / 2 - GM_M3PS2 / radius_m * (1 - oblateness)
+
+    before = energy()
+    spacecraft.advance(start_gps_s + 2 * DAY_S + 77)
+    speed_mps = math.sqrt(-2 * before)
+    assert spacecraft.drag_delta_v_mps == pytest.approx((before - energy()) / speed_mps, rel=3e-3)
+
+
+def test_each_spacecraft_flies_in_its_own_weather(launch, start_gps_s):
+    quiet, active = launch(flux_sfu=70), launch(flux_sfu=240)
+    for spacecraft in (quiet, active):
+        spacecraft.advance(start_gps_s + DAY_S / 4)
+    assert active.drag_delta_v_mps > 8 * quiet.drag_delta_v_mps
+
+
+@pytest.mark.parametrize("model", ["full", "paper"])
+def test_reentry_ends_the_run_and_keeps_the_record(launch, start_gps_s, model):
+    spacecraft = launch({"model": model}, orbit={"altitude_km": 200}, spacecraft={"area_m2": 3})
+    with pytest.raises(ReentryError, match=r"re-entered.*1999-06-0"):
+        spacecraft.advance(start_gps_s + 30 * DAY_S)
+    assert len(spacecraft.crossings) > 4
+    assert np.isfinite(spacecraft.states_at([start_gps_s, spacecraft.gps_s])).all()
+
+
+def test_time_runs_one_way(launch, start_gps_s):
+    spacecraft = launch()
+    spacecraft.advance(start_gps_s + 10)
+    with pytest.raises(ValueError, match="cannot advance"):
+        spacecraft.advance(start_gps_s + 9)
+    with pytest.raises(ValueError, match="cannot start"):
+        spacecraft.command_burn(1, start_gps_s + 9, 5, (0, 1, 0))
+    with pytest.raises(ValueError, match="outside"):
+        spacecraft.states_at([start_gps_s + 11])
