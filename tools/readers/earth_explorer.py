@@ -1,0 +1,56 @@
+"""ESA Earth Explorer orbit files (.EOF), as the Sentinels use them."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from nodekeeper.tools.readers.ccsds import Keywords
+from nodekeeper.tools.readers.ephemeris import Ephemeris
+from nodekeeper.tools.readers.fields import Field
+from nodekeeper.tools.readers.frames import frame_named
+from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS, OrbitOptions
+from nodekeeper.tools.readers.samples import Samples, build_ephemeris
+from nodekeeper.tools.readers.source import FormatError, Source, listed, quoted
+from nodekeeper.tools.readers.table import number
+from nodekeeper.tools.readers.times import stamp_to_gps_s
+
+_UNITS = {
+    **dict.fromkeys(("X", "Y", "Z"), POSITION_UNITS_M),
+    **dict.fromkeys(("VX", "VY", "VZ"), VELOCITY_UNITS_MPS),
+}
+
+
+def read_eof(source: Source, options: OrbitOptions, fields: Iterable[Field]) -> Ephemeris:
+    samples = Samples(None, "m", "m/s")
+    name = ""
+    vector = Keywords(source)
+    qualities: Counter[str] = Counter()
+    for item in fields:
+        if item.key == "MISSION":
+            name = item.value
+        elif item.key == "REF_FRAME":
+            samples.frame = frame_named(options.frame or item.value)
+        elif item.key == "OSV":
+            qualities[vector.text("QUALITY", "NOMINAL")] += 1
+            state = [_in_si_units(vector[key]) for key in _UNITS]
+            scale = "UTC" if "UTC" in vector or "TAI" not in vector else "TAI"
+            gps_s = stamp_to_gps_s(vector[scale].value.rpartition("=")[2], scale)
+            samples.add(source.line, gps_s, state)
+            vector = Keywords(source)
+        else:
+            vector.add(item)
+    # Some missions write a string of zeros for nominal.
+    flagged = [
+        f"{count:,} {quality}"
+        for quality, count in qualities.items()
+        if quality.strip("0").upper() not in ("", "NOMINAL")
+    ]
+    if flagged:
+        source.note(f"States that the file flags are used as they are: {listed(flagged)}.")
+    return build_ephemeris(source, options, name, "EOF", [samples])
+
+
+def _in_si_units(item: Field) -> float:
+    units = _UNITS[item.key]
+    if item.unit and item.unit not in units:
+        raise FormatError(f"{item.key} is in {quoted(item.unit)}, not one of {', '.join(units)}")
+    return number(item.value) * units.get(item.unit, 1.0)

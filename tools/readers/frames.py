@@ -1,0 +1,141 @@
+"""Reference frames that files name, and the change from each to Earth-fixed."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from functools import cache
+
+import brahe
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from nodekeeper.host_sim.frames import EARTH_RATE_RADPS
+from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc, utc_to_gps_s
+from nodekeeper.tools.readers.interpolate import Floats
+from nodekeeper.tools.readers.source import FormatError, Source, quoted
+
+EARTH_FIXED = "ITRF"
+GPS_EPOCH_MJD = 44244
+KNOT_STEP_S = 3600.0
+
+_NAMES = {
+    EARTH_FIXED: r"(ITRF?|IG[SB]|SLRF?|WGS|DPOD|IER)\d*[A-Z]?|ECE?F|ECR|EARTHFIXED|FIXED",
+    "EME2000": r"EME2000|EME00|(EARTH)?M?J2000(EQ)?|J2K|MEME|GM2000",
+    "GCRF": r"[GI]CR[FS]\d?",
+    "TEME": r"TEME(OFDATE)?",
+    "TOD": r"TOD(EARTH)?|TRUEOFDATE|TRUEDATE",
+    "MOD": r"MOD(EARTH)?|MEANOFDATE|MEANDATE",
+    "PEF": r"PEF|TDR|GTOD|EFG",
+}
+_TO_EARTH_FIXED: dict[str, Callable[[brahe.Epoch, Floats], Floats]] = {
+    "EME2000": lambda at, x: brahe.state_gcrf_to_itrf(at, brahe.state_eme2000_to_gcrf(x)),
+    "GCRF": brahe.state_gcrf_to_itrf,
+    "TEME": brahe.state_teme_to_itrf,
+    "TOD": brahe.state_tod_to_itrf,
+    "MOD": lambda at, x: brahe.state_gcrf_to_itrf(at, brahe.state_mod_to_gcrf(at, x)),
+    "PEF": lambda at, x: x @ np.kron(np.eye(2), brahe.polar_motion(at)).T,
+}
+_OF_DATE: dict[str, Callable[[brahe.Epoch, Floats], Floats]] = {
+    "TEME": brahe.state_teme_to_gcrf,
+    "TOD": brahe.state_tod_to_gcrf,
+    "MOD": brahe.state_mod_to_gcrf,
+}
+
+
+def find_frame(name: str) -> str | None:
+    letters = re.sub(r"[\W_]", "", name.upper())
+    return next((frame for frame, names in _NAMES.items() if re.fullmatch(names, letters)), None)
+
+
+def frame_named(name: str) -> str:
+    frame = find_frame(name)
+    if frame is None:
+        raise FormatError(f"frame {quoted(name)} is not one of {', '.join(_NAMES)}")
+    return frame
+
+
+def turns_with_earth(frame: str) -> bool:
+    return frame in (EARTH_FIXED, "PEF")
+
+
+def make_earth_fixed(
+    source: Source, gps_s: Floats, states: Floats, frame: str, frozen_gps_s: float | None = None
+) -> None:
+    """Change states, in time order, to Earth-fixed in place. A frame of date may be frozen.
+
+    brahe's full transformation takes 0.3 ms, too long for each of millions of states. It is taken
+    on the hour, turned with the Earth from there, and blended, which agrees with it to 2 mm.
+    """
+    if frame == EARTH_FIXED:
+        return
+    with measured_earth_orientation() as provider:
+        first_mjd, last_mjd = GPS_EPOCH_MJD + gps_s[[0, -1]] / DAY_S
+        if first_mjd < provider.mjd_min() or last_mjd > provider.mjd_last_lod():
+            source.note(
+                "Some dates lie outside the bundled measurements of Earth's rotation, so "
+                "longitudes there may all be shifted by up to a few hundred meters."
+            )
+        if frozen_gps_s is not None and frame in _OF_DATE:
+            states[:] = states @ _OF_DATE[frame](_epoch(frozen_gps_s), np.eye(6))
+            frame = "GCRF"
+        first = 0
+        while first < len(gps_s):
+            before_s, after_s = _knots_around(float(gps_s[first]))
+            part = slice(first, int(np.searchsorted(gps_s, after_s)))
+            weight = ((gps_s[part] - before_s) / (after_s - before_s))[:, None]
+            early = _from_knot(before_s, gps_s[part], states[part], frame)
+            late = _from_knot(after_s, gps_s[part], states[part], frame)
+            states[part] = early + weight * (late - early)
+            first = part.stop
+
+
+def midnight_gps_s(day: int, scale: str) -> float:
+    """Return when a day starts on a scale that drifts against atomic time."""
+    start, system = date.fromordinal(day), getattr(brahe.TimeSystem, scale)
+    with measured_earth_orientation():
+        return brahe.Epoch.from_date(start.year, start.month, start.day, system).gps_seconds()
+
+
+@contextmanager
+def measured_earth_orientation() -> Iterator[brahe.FileEOPProvider]:
+    """brahe keeps one table for the process, and the simulator needs its own, all zero, back."""
+    simulating = brahe.get_global_eop_initialization() and brahe.get_global_eop_type() == "Static"
+    if simulating or not brahe.get_global_eop_initialization():
+        brahe.set_global_eop_provider(_bundled_provider())
+    try:
+        yield _bundled_provider()
+    finally:
+        if simulating:
+            brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
+
+
+@cache
+def _bundled_provider() -> brahe.FileEOPProvider:
+    os.environ["BRAHE_NETWORK_MODE"] = "offline"
+    return brahe.FileEOPProvider.from_default_standard(True, "Hold")
+
+
+def _epoch(gps_s: float) -> brahe.Epoch:
+    return brahe.Epoch.from_gps_seconds(gps_s)
+
+
+def _knots_around(gps_s: float) -> tuple[float, float]:
+    day = gps_s_to_utc(gps_s).toordinal()
+    start_s, end_s = (utc_to_gps_s(datetime.fromordinal(day + count)) for count in (0, 1))
+    if end_s - start_s > DAY_S:
+        # brahe interpolates UT1 - UTC across a leap second, so all that day it is up to 1 s off.
+        return start_s - 1, end_s + 1
+    before_s = start_s + (gps_s - start_s) // KNOT_STEP_S * KNOT_STEP_S
+    return before_s, before_s + KNOT_STEP_S
+
+
+def _from_knot(knot_gps_s: float, gps_s: Floats, states: Floats, frame: str) -> Floats:
+    epoch = _epoch(knot_gps_s)
+    at_knot = states @ _TO_EARTH_FIXED[frame](epoch, np.eye(6))
+    if turns_with_earth(frame):
+        return at_knot
+    pole = brahe.polar_motion(epoch)[:, 2]
+    turn = Rotation.from_rotvec(np.outer(-EARTH_RATE_RADPS * (gps_s - knot_gps_s), pole))
+    return np.hstack([turn.apply(at_knot[:, :3]), turn.apply(at_knot[:, 3:])])

@@ -1,0 +1,120 @@
+"""Read an orbit, or one state of it, from a file whose format is told by its content."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+
+from nodekeeper.host_sim.textfile import FilePath, read_blocks, read_byte_blocks
+from nodekeeper.tools.readers import element_sets, sp3, ubx
+from nodekeeper.tools.readers.ccsds import read_oem, read_opm
+from nodekeeper.tools.readers.earth_explorer import read_eof
+from nodekeeper.tools.readers.element_sets import ElementSet
+from nodekeeper.tools.readers.ephemeris import Ephemeris, State
+from nodekeeper.tools.readers.fields import KVN_FIRST_LINE, Field, kvn_fields, xml_fields
+from nodekeeper.tools.readers.options import OrbitOptions
+from nodekeeper.tools.readers.orbit_table import read_table
+from nodekeeper.tools.readers.source import FormatError, Source
+
+MAX_FILE_BYTES = 32_000_000_000
+HEAD_LINES = 200
+HEAD_FRAMES = 200
+
+_XML_MESSAGE = re.compile(r"<(?:\w+:)?(oem|opm|omm|earth_(?:explorer|observation)_file)\b", re.I)
+
+
+def read_orbit(path: FilePath, options: OrbitOptions | None = None) -> Ephemeris:
+    """Read SP3, OEM, EOF, TLE, OMM, UBX or a table. Raises `InputError`."""
+    with Source(path, MAX_FILE_BYTES) as source:
+        return _read_orbit(source, options or OrbitOptions(), *_identify(source))
+
+
+def read_state(
+    path: FilePath, options: OrbitOptions | None = None, gps_s: float | None = None
+) -> State:
+    """Read an OPM's state, or an orbit file's state at `gps_s`.
+
+    Without a time, that is the first state, or the newest element set at its epoch.
+    """
+    options = options or OrbitOptions()
+    with Source(path, MAX_FILE_BYTES) as source:
+        kind, syntax = _identify(source)
+        if kind == "OPM":
+            state = read_opm(source, options, _fields(source, syntax))
+            if gps_s is not None and abs(gps_s - state.gps_s) > 1e-3:
+                raise FormatError("an OPM gives a state at its own epoch only", line=0)
+            return state
+        if kind in ("TLE", "OMM") and gps_s is None:
+            newest = _element_sets(source, options, kind, syntax)[-1]
+            orbit, gps_s = element_sets.propagate(source, [newest], kind), newest.epoch_gps_s
+        else:
+            orbit = _read_orbit(source, options, kind, syntax)
+    gps_s = orbit.spans[0][0] if gps_s is None else gps_s
+    return State(orbit.name, orbit.format, orbit.notes, gps_s, orbit.states_at(gps_s))
+
+
+def _read_orbit(source: Source, options: OrbitOptions, kind: str, syntax: str) -> Ephemeris:
+    match kind:
+        case "UBX":
+            return ubx.read_ubx(source, options)
+        case "SP3":
+            return sp3.read_sp3(source, options)
+        case "OEM":
+            return read_oem(source, options, _fields(source, syntax))
+        case "EOF":
+            return read_eof(source, options, xml_fields(source))
+        case "TLE" | "OMM":
+            sets = _element_sets(source, options, kind, syntax)
+            return element_sets.propagate(source, sets, kind)
+        case "CSV":
+            return read_table(source, options)
+        case "OPM":
+            raise FormatError("an OPM holds one state: it can start a scenario, but is no orbit")
+    raise FormatError(f"is a CCSDS {kind}; of those messages only OEM, OPM and OMM are read")
+
+
+def _identify(source: Source) -> tuple[str, str]:
+    """Return the format, and its syntax where it has several."""
+    with closing(read_byte_blocks(source.path, source.limit_bytes)) as byte_blocks:
+        frames = islice(ubx.frames(islice(byte_blocks, 1)), HEAD_FRAMES)
+        if any(body for _, body in frames):
+            return "UBX", ""
+    with closing(read_blocks(source.path, source.limit_bytes)) as blocks:
+        head = next(blocks).lstrip()
+    if not head:
+        raise FormatError("is empty")
+    if head[0] == "<":
+        message = _XML_MESSAGE.search(head)
+        if not message:
+            raise FormatError("is XML or a web page, but not an OEM, OPM, OMM or EOF file")
+        return message[1].upper() if len(message[1]) == 3 else "EOF", "XML"
+    if re.match(r'(\[\s*)?\{\s*"', head):
+        return "OMM", "JSON"
+    for line in islice(filter(str.strip, head.split("\n")), HEAD_LINES):
+        if sp3.FIRST_LINE.match(line):
+            return "SP3", ""
+        if message := KVN_FIRST_LINE.match(line):
+            return message[1].upper(), "KVN"
+        if re.search(r"\bMEAN_MOTION\b", line, re.I) and "BSTAR" in line.upper():
+            return "OMM", "CSV"
+        if element_sets.TLE_LINE.match(line.replace("\xa0", " ").strip()) and ":" not in line:
+            return "TLE", ""
+    return "CSV", ""
+
+
+def _fields(source: Source, syntax: str) -> Iterator[Field]:
+    return xml_fields(source) if syntax == "XML" else kvn_fields(source)
+
+
+def _element_sets(
+    source: Source, options: OrbitOptions, kind: str, syntax: str
+) -> list[ElementSet]:
+    if kind == "TLE":
+        sets = element_sets.tle_sets(source)
+    elif syntax == "JSON":
+        sets = element_sets.omm_json_sets(source)
+    elif syntax == "CSV":
+        sets = element_sets.omm_csv_sets(source)
+    else:
+        sets = element_sets.omm_sets(source, _fields(source, syntax))
+    return element_sets.one_satellite(source, options, sets)

@@ -1,0 +1,125 @@
+"""What the laws of motion tell about a table of states: its units, its frame and its breaks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, GM_M3PS2
+from nodekeeper.tools.readers.interpolate import MAX_STEP_RATIO, Floats, Indices, chunks
+from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS
+
+MIN_RADIUS_M, MAX_RADIUS_M = 6.42e6, 6.0e7
+MAX_STEP_RAD = 0.75  # Of the orbit: 11 minutes at 400 km.
+HARMLESS_STEP_S = 20.0  # Two samples alone bridge this to 5 mm.
+JUMP_M = 1000.0
+PROBES = 400
+PROBE_STEP_S = 60.0  # Long enough for the curve of the orbit to stand out of a receiver's noise.
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
+
+
+def mean_motion_radps(positions_m: Floats) -> Floats:
+    return np.sqrt(GM_M3PS2 / norm(positions_m) ** 3)
+
+
+def spread(states: Floats) -> Floats:
+    """A few hundred rows from all over the table."""
+    return states[:: len(states) // PROBES + 1]
+
+
+def position_unit(states: Floats) -> str | None:
+    """The one unit, if any, that puts the satellite in orbit."""
+    radius = np.median(norm(spread(states)[:, :3]))
+    fitting = (u for u, m in POSITION_UNITS_M.items() if MIN_RADIUS_M < radius * m < MAX_RADIUS_M)
+    return next(fitting, None)
+
+
+def velocity_unit(states: Floats) -> str | None:
+    """The one unit, if any, that gives about orbital speed. Positions are in meters already."""
+    probes = spread(states)
+    ratios = norm(probes[:, 3:]) / np.sqrt(GM_M3PS2 / norm(probes[:, :3]))
+    if np.isnan(ratios).all():
+        return None
+    ratio = np.nanmedian(ratios)
+    return next((u for u, mps in VELOCITY_UNITS_MPS.items() if 0.5 < ratio * mps < 2), None)
+
+
+def moves_as_earth_fixed(gps_s: Floats, states: Floats) -> bool | None:
+    """True if the path bends as seen from the turning Earth, False if as seen from space.
+
+    The Coriolis term is a tenth of gravity. None means that the samples cannot tell.
+    """
+    before, middle, after = _probes(gps_s, states)
+    if not len(middle):
+        return None
+    rate = mean_motion_radps(states[middle, :3])
+    back_s, ahead_s = gps_s[middle] - gps_s[before], gps_s[after] - gps_s[middle]
+    back, ahead = (rate * back_s)[:, None], (rate * ahead_s)[:, None]
+
+    def misfit_of_gravity(spin_radps: float) -> float:
+        early = _turned(states[before, :3], -spin_radps * back_s)
+        late = _turned(states[after, :3], spin_radps * ahead_s)
+        on_circle = (np.sin(ahead) * early + np.sin(back) * late) / np.sin(back + ahead)
+        sag_m = norm(states[middle, :3]) * (back * ahead)[:, 0] / 2
+        return float(np.median(norm(on_circle - states[middle, :3]) / sag_m))
+
+    fixed, inertial = misfit_of_gravity(EARTH_RATE_RADPS), misfit_of_gravity(0.0)
+    if min(fixed, inertial) > 0.02 or max(fixed, inertial) < 3 * min(fixed, inertial):
+        return None
+    return fixed < inertial
+
+
+def velocities_contradict_positions(gps_s: Floats, states: Floats) -> bool:
+    """Whether velocities miss the positions' rate by over 1 %, as they do in another frame."""
+    before, after, _ = _probes(gps_s, states)
+    step_s = gps_s[after] - gps_s[before]
+    half_rad = mean_motion_radps(states[before, :3]) * step_s / 2
+    reach_s = step_s * np.tan(half_rad) / half_rad
+    moved_m = states[after, :3] - states[before, :3]
+    expected_m = (states[before, 3:] + states[after, 3:]) / 2 * reach_s[:, None]
+    excess_m = norm(moved_m - expected_m) - (0.01 + half_rad**2 / 5) * norm(moved_m)
+    return bool(np.sum(excess_m > 0) > np.sum(excess_m <= 0))
+
+
+def gaps(gps_s: Floats, states: Floats) -> NDArray[np.bool_]:
+    """Mark the steps that are too long to bridge, in themselves or beside those around them."""
+    steps_s = np.diff(gps_s)
+    if not len(steps_s):
+        return np.zeros(0, dtype=bool)
+    longest_s = MAX_STEP_RAD / np.median(mean_motion_radps(spread(states)[:, :3]))
+    long = np.flatnonzero(steps_s > HARMLESS_STEP_S)
+    found = np.zeros(len(steps_s), dtype=bool)
+    around_s = np.pad(steps_s, 3, mode="reflect")[long + np.arange(7)[:, None]]
+    usual_s = np.maximum(np.median(around_s[:3], axis=0), np.median(around_s[4:], axis=0))
+    found[long] = steps_s[long] > np.minimum(longest_s, MAX_STEP_RATIO * usual_s)
+    return found
+
+
+def jumps(gps_s: Floats, states: Floats) -> NDArray[np.bool_]:
+    """Mark the steps in which the position moves far from where the velocities lead."""
+    found = np.zeros(len(gps_s) - 1, dtype=bool)
+    for part in chunks(len(found)):
+        before, after = states[:-1][part], states[1:][part]
+        step_s = gps_s[1:][part] - gps_s[:-1][part]
+        expected_m = (before[:, 3:] + after[:, 3:]) / 2 * step_s[:, None]
+        curve_m = norm(before[:, :3]) * (mean_motion_radps(before[:, :3]) * step_s) ** 3 / 4
+        found[part] = norm(after[:, :3] - before[:, :3] - expected_m) > JUMP_M + curve_m
+    return found
+
+
+def _probes(gps_s: Floats, states: Floats) -> tuple[Indices, Indices, Indices]:
+    """Triples of samples from all over the table, a minute or one step apart."""
+    middle = np.arange(len(gps_s))[:: len(gps_s) // PROBES + 1]
+    before = np.searchsorted(gps_s, gps_s[middle] - PROBE_STEP_S, side="right") - 1
+    after = np.searchsorted(gps_s, gps_s[middle] + PROBE_STEP_S)
+    before, after = np.maximum(before, 0), np.minimum(after, len(gps_s) - 1)
+    steps_s = np.array([gps_s[middle] - gps_s[before], gps_s[after] - gps_s[middle]])
+    short_enough = steps_s * mean_motion_radps(states[middle, :3]) <= MAX_STEP_RAD
+    usable = ((steps_s > 0) & short_enough).all(axis=0)
+    return before[usable], middle[usable], after[usable]
+
+
+def _turned(vectors: Floats, angles_rad: Floats) -> Floats:
+    in_plane = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(1j * angles_rad)
+    return np.column_stack([in_plane.real, in_plane.imag, vectors[:, 2]])

@@ -1,0 +1,248 @@
+"""From states as a file gives them to checked, Earth-fixed segments. Every format ends here."""
+
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nodekeeper.host_sim.timescale import iso_utc
+from nodekeeper.tools.readers import physics
+from nodekeeper.tools.readers.ephemeris import Ephemeris, Segment
+from nodekeeper.tools.readers.frames import (
+    EARTH_FIXED,
+    frame_named,
+    make_earth_fixed,
+    turns_with_earth,
+)
+from nodekeeper.tools.readers.interpolate import Floats, chunks, differentiate
+from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS, OrbitOptions
+from nodekeeper.tools.readers.source import FormatError, Source, listed, printable, quoted
+
+MAX_STATES = 100_000_000
+NO_VELOCITY = (math.nan, math.nan, math.nan)
+MIN_SAMPLES_WITHOUT_VELOCITY = 5
+REPEAT_TOLERANCE_MPS = 0.005
+COARSE_STEP_RAD = 0.15
+
+
+@dataclass
+class Samples:
+    """A run of states in one frame and one pair of units. None stands for what is not stated."""
+
+    frame: str | None
+    position_unit: str | None
+    velocity_unit: str | None
+    frame_epoch_gps_s: float | None = None
+    start_gps_s: float = -math.inf
+    stop_gps_s: float = math.inf
+    gps_s: "array[float]" = field(default_factory=lambda: array("d"))
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+    lines: "array[int]" = field(default_factory=lambda: array("q"))
+
+    def add(self, line: int, gps_s: float, state: Sequence[float]) -> None:
+        """Add a position and a velocity, or `NO_VELOCITY`."""
+        if len(self.gps_s) >= MAX_STATES:
+            raise FormatError(f"more than the limit of {MAX_STATES:,} states. Split the file.")
+        self.gps_s.append(gps_s)
+        self.values.extend(state)
+        self.lines.append(line)
+
+
+def choose_satellite(names_by_id: dict[str, set[str]], wanted: str | None) -> str:
+    """Return the one satellite that is meant, matching any of its names in any letter case."""
+    matches = [
+        key
+        for key, names in names_by_id.items()
+        if wanted is None or satellite_key(wanted) in map(satellite_key, {key, *names})
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if not names_by_id:
+        raise FormatError("holds no states", line=0)
+    if matches:
+        raise FormatError(
+            f"holds {len(matches)} satellites ({listed(matches)}). Choose one with --satellite.", 0
+        )
+    raise FormatError(f"has no satellite {quoted(wanted or '')}, only {listed(names_by_id)}", 0)
+
+
+def satellite_key(name: str) -> str:
+    return "".join(name.casefold().split()).lstrip("0")
+
+
+def build_ephemeris(
+    source: Source, options: OrbitOptions, name: str, format_name: str, runs: Iterable[Samples]
+) -> Ephemeris:
+    source.line = 0
+    runs = [run for run in runs if run.gps_s]
+    if not runs:
+        raise FormatError("holds no states")
+    builder = _Builder(source, options, keep_lone=sum(len(run.gps_s) for run in runs) == 1)
+    with np.errstate(over="ignore"):
+        segments = [segment for run in runs for segment in builder.segments(run)]
+    if not segments:
+        raise FormatError(
+            "no states follow on from one another. Check the times; a low orbit needs steps of "
+            f"10 minutes or less and, without velocities, {MIN_SAMPLES_WITHOUT_VELOCITY} in a row."
+        )
+    segments = _without_overlap(source, segments)
+    builder.report(segments)
+    return Ephemeris(printable(name or source.path.stem), format_name, source.notes, (*segments,))
+
+
+class _Builder:
+    def __init__(self, source: Source, options: OrbitOptions, keep_lone: bool) -> None:
+        self.source, self.options, self.keep_lone = source, options, keep_lone
+        self.events: dict[str, tuple[int, int]] = {}
+
+    def segments(self, run: Samples) -> list[Segment]:
+        gps_s, states = np.frombuffer(run.gps_s), np.frombuffer(run.values).reshape(-1, 6)
+        lines = np.frombuffer(run.lines, dtype=np.int64)
+        self._convert_units(run, states, lines)
+        gps_s, states, lines = self._in_order(gps_s, states, lines)
+        frame = self._settle_frame(run, gps_s, states)
+        if physics.velocities_contradict_positions(gps_s, states):
+            self.source.note("The velocities do not match the positions and are not used.")
+            states[:, 3:] = math.nan
+        breaks = physics.gaps(gps_s, states)
+        self._count("Gaps, which are not bridged", lines[1:][breaks])
+        breaks |= np.diff(gps_s) == 0
+        for piece in _pieces(breaks):
+            self._derive_velocities(gps_s[piece], states[piece])
+        jumps = physics.jumps(gps_s, states) & ~breaks
+        self._count("Jumps of over a kilometer, which are not bridged", lines[1:][jumps])
+        segments = []
+        for piece in _pieces(breaks | jumps):
+            times = gps_s[piece]
+            if np.isnan(states[piece, 3]).any() or (len(times) == 1 and not self.keep_lone):
+                self._count("States left out for lack of neighbors", lines[piece])
+                continue
+            start_s, stop_s = max(times[0], run.start_gps_s), min(times[-1], run.stop_gps_s)
+            if start_s <= stop_s:
+                make_earth_fixed(self.source, times, states[piece], frame, run.frame_epoch_gps_s)
+                segments.append(Segment(times, states[piece], float(start_s), float(stop_s)))
+        return segments
+
+    def report(self, segments: list[Segment]) -> None:
+        for what, (count, line) in self.events.items():
+            self.source.note(f"{what}: {count:,} (first at {self.source.line_word} {line}).")
+        longest_s = max(float(np.diff(segment.gps_s).max(initial=0)) for segment in segments)
+        if longest_s * physics.mean_motion_radps(segments[0].states_ecef[:1, :3]) > COARSE_STEP_RAD:
+            self.source.note(
+                f"Steps reach {longest_s:.0f} s, too long to interpolate to a centimeter."
+            )
+
+    def _count(self, what: str, lines: NDArray[np.int64]) -> None:
+        if len(lines):
+            count, first = self.events.get(what, (0, int(lines[0])))
+            self.events[what] = count + len(lines), first
+
+    def _convert_units(self, run: Samples, states: Floats, lines: NDArray[np.int64]) -> None:
+        found = physics.position_unit(states)
+        unit = self._settle_unit("position", self.options.position_unit, run.position_unit, found)
+        states[:, :3] *= POSITION_UNITS_M[unit or "m"]
+        radii_m = physics.norm(states[:, :3])
+        wrong = np.flatnonzero((radii_m < physics.MIN_RADIUS_M) | (radii_m > physics.MAX_RADIUS_M))
+        if len(wrong):
+            raise FormatError(
+                f"a position {radii_m[wrong[0]] / 1e3:,.6g} km from Earth's center is not in a "
+                "near-Earth orbit",
+                int(lines[wrong[0]]),
+            )
+        found = physics.velocity_unit(states)
+        unit = self._settle_unit("velocity", self.options.velocity_unit, run.velocity_unit, found)
+        states[:, 3:] *= VELOCITY_UNITS_MPS[unit or "m/s"]
+
+    def _settle_unit(
+        self, what: str, stated: str | None, written: str | None, found: str | None
+    ) -> str | None:
+        if stated and found not in (None, stated):
+            raise FormatError(f"--{what}-unit says {stated}, but only {found} gives an orbit")
+        if not stated and found not in (None, written):
+            against = f"not the expected {written}" if written else "which is not stated"
+            self.source.note(f"The {what} unit is {found}, {against}: no other gives an orbit.")
+        return stated or found or written
+
+    def _in_order(
+        self, gps_s: Floats, states: Floats, lines: NDArray[np.int64]
+    ) -> tuple[Floats, Floats, NDArray[np.int64]]:
+        """Sort, and drop repeats. A time repeated with a new velocity is a burn, and stays."""
+        backward = gps_s[1:] < gps_s[:-1]
+        if backward.any():
+            self._count("States out of time order, now sorted", lines[1:][backward])
+            order = np.argsort(gps_s, kind="stable")
+            gps_s, states, lines = gps_s[order], states[order], lines[order]
+        again = np.flatnonzero(gps_s[1:] == gps_s[:-1]) + 1
+        change = states[again] - states[again - 1]
+        elsewhere = again[physics.norm(change[:, :3]) > physics.JUMP_M]
+        if len(elsewhere):
+            raise FormatError(
+                f"the time of {self.source.line_word} {lines[elsewhere[0] - 1]} comes again with "
+                "another position. Were seconds lost from the times, or are satellites mixed?",
+                int(lines[elsewhere[0]]),
+            )
+        repeats = again[~(physics.norm(change[:, 3:]) > REPEAT_TOLERANCE_MPS)]
+        if not len(repeats):
+            return gps_s, states, lines
+        self._count("Repeated states, left out", lines[repeats])
+        return np.delete(gps_s, repeats), np.delete(states, repeats, 0), np.delete(lines, repeats)
+
+    def _settle_frame(self, run: Samples, gps_s: Floats, states: Floats) -> str:
+        frame = frame_named(self.options.frame) if self.options.frame else run.frame
+        fixed = physics.moves_as_earth_fixed(gps_s, states)
+        if frame is not None:
+            if fixed is not None and fixed != turns_with_earth(frame):
+                raise FormatError(
+                    f"the frame is given as {frame}, but the motion is "
+                    f"{'Earth-fixed' if fixed else 'inertial'}. State the right one with --frame."
+                )
+            return frame
+        if fixed is None:
+            raise FormatError(
+                "the frame is not stated, and the motion does not show it. "
+                "Check the times, or state it with --frame."
+            )
+        self.source.note(
+            "The frame is not stated; the motion shows it to be Earth-fixed."
+            if fixed
+            else "The frame is not stated; the motion shows it to be inertial. EME2000 is assumed: "
+            "if it is TEME or of date, state --frame, or longitudes are tens of kilometers off."
+        )
+        return EARTH_FIXED if fixed else "EME2000"
+
+    def _derive_velocities(self, gps_s: Floats, states: Floats) -> None:
+        missing = np.flatnonzero(np.isnan(states[:, 3]))
+        if len(missing) and len(gps_s) >= MIN_SAMPLES_WITHOUT_VELOCITY:
+            self.source.note("Missing velocities are derived from the positions.")
+            for part in chunks(len(missing)):
+                states[missing[part], 3:] = differentiate(gps_s, states[:, :3], missing[part])
+
+
+def _pieces(breaks: NDArray[np.bool_]) -> list[slice]:
+    edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(breaks) + 1]
+    return [slice(first, end) for first, end in pairwise(edges)]
+
+
+def _without_overlap(source: Source, segments: list[Segment]) -> list[Segment]:
+    """Where segments overlap, the one that starts later takes over, and the earlier may resume."""
+    pending = sorted(segments, key=lambda segment: segment.start_gps_s)
+    result: list[Segment] = []
+    overlaps_s = []
+    for segment in pending:
+        resumed = []
+        while result and result[-1].stop_gps_s > segment.start_gps_s:
+            earlier = result.pop()
+            overlaps_s.append(segment.start_gps_s)
+            if earlier.stop_gps_s > segment.stop_gps_s:
+                start_s = max(earlier.start_gps_s, segment.stop_gps_s)
+                resumed.append(replace(earlier, start_gps_s=start_s))
+            if earlier.start_gps_s < segment.start_gps_s:
+                result.append(replace(earlier, stop_gps_s=segment.start_gps_s))
+        result += [segment, *reversed(resumed)]
+    if overlaps_s:
+        source.note(f"Segments overlap, first at {iso_utc(overlaps_s[0])}; the later one is used.")
+    return result

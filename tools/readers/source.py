@@ -1,0 +1,73 @@
+"""A file being read: the line reached, the notes taken, and errors that name both."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.textfile import FilePath, read_lines
+
+
+class FormatError(Exception):
+    """A cause. The `Source` around it adds the file and, unless one is given, the current line."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+class Source:
+    """Use as a context manager: a `FormatError` inside leaves it as an `InputError`."""
+
+    def __init__(self, path: FilePath, limit_bytes: int) -> None:
+        self.path = Path(path)
+        self.limit_bytes = limit_bytes
+        self.line = 0  # 0 while the file as a whole is meant.
+        self.line_word = "line"
+        self._notes: dict[str, None] = {}
+        if self.path.is_fifo() or self.path.is_char_device():
+            raise InputError(f"{path}: is a pipe or device. Save its content to a file first.")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(error, FormatError):
+            line = self.line if error.line is None else error.line
+            place = f", {self.line_word} {line}" if line else ""
+            raise InputError(f"{self.path}{place}: {error}") from None
+
+    def lines(self) -> Iterator[str]:
+        """Yield the lines that are not blank, from the top, keeping `line` current."""
+        for line, text in read_lines(self.path, self.limit_bytes):
+            self.line = line
+            if text and not text.isspace():
+                yield text
+        self.line = 0
+
+    def note(self, text: str) -> None:
+        self._notes[text] = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._notes)
+
+
+def printable(text: str, length: int = 60) -> str:
+    """Make a file's text safe to show on a terminal: short, and with no control characters."""
+    text = text.strip()
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:length])
+    return shown + "..." if len(text) > length else shown
+
+
+def quoted(text: str) -> str:
+    return f"'{printable(text)}'"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    shown = [printable(name) for name in names]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more

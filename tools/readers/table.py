@@ -1,0 +1,88 @@
+"""Cells and numbers of a table, as programs and spreadsheets write them."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from nodekeeper.tools.readers.source import FormatError, Source, quoted
+
+HEAD_LINES = 400
+COMMENT_MARKS = ("#", "%", "//")
+
+_GROUPED = re.compile(r"[-+]?\d{1,3}([,. '’])\d{3}(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")  # noqa: RUF001
+_SPELLINGS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "D": "e", "d": "e"})
+_DECIMAL_COMMAS = re.compile(r"[^,]*(?:\s[-+]?\d+,\d+(?=\s|$)[^,]*)+")
+
+
+def number(text: str) -> float:
+    """Read a finite number, with a decimal point or comma and perhaps grouped thousands."""
+    try:
+        value = float(text)
+    except ValueError:
+        plain = text.translate(_SPELLINGS).strip()
+        grouped = _GROUPED.fullmatch(plain)
+        if grouped and not re.fullmatch(r"[-+]?\d+,\d+", plain):
+            plain = plain.replace(grouped[1], "")
+        try:
+            value = float(plain.replace(",", "."))
+        except ValueError:
+            value = math.nan
+    if not math.isfinite(value):
+        raise FormatError(f"{quoted(text)} is not a number" if text else "a number is missing")
+    return value
+
+
+def numbers(texts: list[str]) -> list[float]:
+    """`number` for each, with a quick path for clean rows."""
+    try:
+        values = list(map(float, texts))
+        if math.isfinite(sum(values)):
+            return values
+    except ValueError:
+        pass
+    return [number(text) for text in texts]
+
+
+def heading(text: str) -> str:
+    """Reduce a column's name to lowercase words: 'F10.7_OBS' gives 'f10 7 obs'."""
+    return " ".join(re.findall(r"[a-z0-9]+", text.lower()))
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return line.replace('"', " ").split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise FormatError(f"the quotes cannot be read ({error})") from None
+    return [cell.strip() for cell in cells]
+
+
+def find_delimiter(source: Source) -> str | None:
+    """Return what separates the cells in most rows of figures, or None for blanks."""
+    head = [
+        re.sub(r'"[^"]*"', "0", line).strip(" ")
+        for line in islice(source.lines(), HEAD_LINES)
+        if not line.lstrip().startswith(COMMENT_MARKS)
+    ]
+    figures = [line for line in head if sum(map(str.isdigit, line[:200])) >= 8] or head
+    for delimiter in ";\t|,":
+        holding = [line for line in figures if delimiter in line]
+        if delimiter == ",":
+            holding = [line for line in holding if not _DECIMAL_COMMAS.fullmatch(line)]
+        if holding and 2 * len(holding) >= len(figures):
+            return delimiter
+    return None
+
+
+def rows(source: Source, delimiter: str | None) -> Iterator[tuple[bool, list[str]]]:
+    """Yield whether each row is a comment, and its cells. Empty rows are passed over."""
+    for line in source.lines():
+        comment = line.lstrip(' "').startswith(COMMENT_MARKS)
+        cells = split(line.lstrip(' "#%/') if comment else line, delimiter)
+        if any(cells):
+            yield comment, cells

@@ -1,0 +1,176 @@
+"""Dates and times as files spell them, and their time scales."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import lru_cache
+from itertools import pairwise
+
+from nodekeeper.host_sim.timescale import DAY_S, GPS_EPOCH, utc_to_gps_s
+from nodekeeper.tools.readers.source import FormatError, quoted
+
+GPS_EPOCH_DAY = GPS_EPOCH.toordinal()
+WEEK_S = 7 * DAY_S
+FIRST_YEAR, LAST_YEAR = 1932, 2200
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+_AHEAD_OF_GPS_S = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDT": -14, "TAI": 19, "TT": 51.184}
+TIME_SCALES = ("UTC", *_AHEAD_OF_GPS_S, "UT1", "TDB", "TCG", "TCB")
+
+_DATE = (
+    r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d{4}[-/:]\d{3}|\d{8}"
+    r"|\d{1,4}[-/. ]{0,2}[a-z]{3,9}[-/., ]{0,2}\d{1,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+)
+_STAMP = re.compile(
+    rf"({_DATE})(?:(?:[T_:]|,?\s+)(\d\d?):?(\d\d)(?::?(\d\d?(?:[.,]\d*)?))?)?"
+    r"\s*([ap]m)?\s*(z|utc|gmt)?(?:([-+]\d\d):?(\d\d)?)?",
+    re.IGNORECASE,
+)
+_YEAR_LAST_OR_SHORT = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+
+
+def is_stamp(text: str) -> bool:
+    """Whether the text has the shape of a date, with or without a time."""
+    return _STAMP.fullmatch(text) is not None
+
+
+def parse_stamp(text: str, order: str | None = None) -> tuple[int, float]:
+    """Return the day (an ordinal) and the seconds into it, less any time-zone offset."""
+    match = _STAMP.fullmatch(text.strip())
+    if not match:
+        raise FormatError(f"{quoted(text)} is not a date or time such as 2024-01-15T12:00:00")
+    day_text, hour_text, minute_text, second_text, half, _, zone_h, zone_min = match.groups()
+    day = parse_day(day_text, order)
+    if hour_text is None:
+        return day, 0.0
+    hour, minute = int(hour_text), int(minute_text)
+    second = float(second_text.replace(",", ".")) if second_text else 0.0
+    if half:
+        hour = hour % 12 + (12 if half.lower() == "pm" else 0)
+    if hour * 3600 + minute * 60 + second >= DAY_S + 1 or minute > 59 or second >= 61:
+        raise FormatError(f"{quoted(text)} has no such time of day")
+    minutes = hour * 60 + minute
+    if zone_h:
+        extra_days, minutes = divmod(
+            minutes - int(zone_h) * 60 - int(zone_h[0] + (zone_min or "0")), 1440
+        )
+        day += extra_days
+    return day, minutes * 60 + second
+
+
+def written_day(text: str, order: str | None = None) -> int:
+    """Return the date as it is written, whatever time and zone follow it."""
+    match = _STAMP.fullmatch(text.strip())
+    if not match:
+        raise FormatError(f"{quoted(text)} is not a date such as 2024-01-15")
+    return parse_day(match[1], order)
+
+
+@lru_cache(maxsize=64)
+def parse_day(text: str, order: str | None) -> int:
+    parts = re.findall(r"\d+|[a-z]+", text.lower())
+    if len(parts) == 1:
+        parts = [text[:4], text[4:6], text[6:]]
+    if len(parts) == 2:
+        day = calendar_day(int(parts[0]), 1, 1) + int(parts[1]) - 1
+        if date.fromordinal(day).year != int(parts[0]):
+            raise FormatError(f"{quoted(text)} has no such day of the year")
+        return day
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ymd"
+    elif parts[0].isalpha():
+        order = "mdy"
+    elif parts[1].isalpha():
+        order = "dmy"
+    elif order is None:
+        raise FormatError(f"{quoted(text)} can be read in several orders. Write 2024-01-15.")
+    year, month, day_of_month = (parts[order.index(letter)] for letter in "ymd")
+    full_year = int(year) if len(year) > 2 else 1957 + (int(year) - 57) % 100
+    return calendar_day(full_year, month_number(month), int(day_of_month))
+
+
+def month_number(text: str) -> int:
+    if text.isdecimal():
+        return int(text)
+    if text[:3].lower() not in MONTHS:
+        raise FormatError(f"{quoted(text)} is not a month")
+    return MONTHS.index(text[:3].lower()) + 1
+
+
+def calendar_day(year: float, month: float, day: float) -> int:
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        raise FormatError(f"the year {year:g} is outside {FIRST_YEAR} to {LAST_YEAR}")
+    try:
+        return date(int(year), int(month), int(day)).toordinal()
+    except (ValueError, OverflowError):
+        raise FormatError(f"there is no date {year:g}-{month:02g}-{day:02g}") from None
+
+
+def settle_date_order(stamps: Iterable[str], daily: bool) -> str | None:
+    """Find whether the day or the month comes first; None if the dates leave no doubt.
+
+    A part above 12 settles it. With `daily`, so does one order alone making the days follow on.
+    """
+    doubtful: dict[str, None] = {}
+    for stamp in stamps:
+        match = _YEAR_LAST_OR_SHORT.match(stamp)
+        if not match or (match.end() < len(stamp) and stamp[match.end()].isdigit()):
+            if not doubtful:
+                return None
+            continue
+        first, separator, second, year = match.groups()
+        if len(year) == 2:
+            raise FormatError(
+                f"{quoted(match[0])} has a two-digit year. State --date-order dmy, mdy or ymd."
+            )
+        if int(second) > 12:
+            return "mdy"
+        if int(first) > 12 or separator == ".":
+            return "dmy"
+        doubtful[match[0]] = None
+    days = {order: [parse_day(text, order) for text in doubtful] for order in ("dmy", "mdy")}
+    if days["dmy"] == days["mdy"]:
+        return "dmy"
+    following = [
+        order for order in days if {abs(b - a) for a, b in pairwise(days[order])} == {1} and daily
+    ]
+    if len(following) == 1:
+        return following[0]
+    raise FormatError(
+        f"{quoted(next(iter(doubtful)))} could be day/month or month/day. "
+        "State --date-order dmy or mdy."
+    )
+
+
+def time_scale(name: str) -> str:
+    """Return the name in `TIME_SCALES` that a file's or a user's name stands for."""
+    scale = name.strip().upper()
+    scale = {"GPST": "GPS", "GMT": "UTC", "TDT": "TT", "GST": "GAL"}.get(scale, scale)
+    if scale not in TIME_SCALES:
+        raise FormatError(f"time scale {quoted(name)} is not one of {', '.join(TIME_SCALES)}")
+    return scale
+
+
+def to_gps_s(day: int, seconds: float, scale: str) -> float:
+    """Counting from the day's start puts 23:59:60 where it belongs."""
+    start_gps_s, rate = _day_start(day, scale)
+    return start_gps_s + seconds * rate
+
+
+def stamp_to_gps_s(text: str, scale: str, order: str | None = None) -> float:
+    return to_gps_s(*parse_stamp(text, order), scale)
+
+
+@lru_cache(maxsize=64)
+def _day_start(day: int, scale: str) -> tuple[float, float]:
+    """Return when a scale's day starts, and the GPS seconds in each of its seconds."""
+    if not date(FIRST_YEAR, 1, 1).toordinal() <= day <= date(LAST_YEAR, 12, 31).toordinal():
+        raise FormatError(f"the time is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    if scale == "UTC":
+        return utc_to_gps_s(datetime.fromordinal(day)), 1.0
+    if scale in _AHEAD_OF_GPS_S:
+        return (day - GPS_EPOCH_DAY) * DAY_S - _AHEAD_OF_GPS_S[scale], 1.0
+    from nodekeeper.tools.readers.frames import midnight_gps_s  # Loads brahe, which few files need.
+
+    start_gps_s = midnight_gps_s(day, scale)
+    return start_gps_s, (midnight_gps_s(day + 1, scale) - start_gps_s) / DAY_S
