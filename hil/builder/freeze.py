@@ -1,7 +1,7 @@
 """Rewrites a flight module before it is compiled. Every line keeps its number.
 
 `codes.NAME` becomes its literal, so that a constant costs no RAM and no look-up, and what only a
-type checker needs is dropped.
+type checker needs is dropped. Forms that viper is known to miscompile are refused.
 """
 
 import ast
@@ -101,6 +101,26 @@ class _Folder(ast.NodeVisitor):
             self.edits.append((node, "pass"))
         else:
             self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> None:
+        if "micropython.viper" in map(ast.unparse, node.decorator_list):
+            self._refuse_miscompiled_forms(node)
+        self.generic_visit(node)
+
+    def _refuse_miscompiled_forms(self, function: ast.FunctionDef) -> None:
+        """MicroPython 1.25's viper emitter gets these wrong silently, on Thumb and on x86-64."""
+        local_names = {argument.arg for argument in function.args.args} | {
+            node.id
+            for node in ast.walk(function)
+            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+        }
+        for node in ast.walk(function):
+            match node:
+                case ast.UnaryOp(ast.USub() | ast.Invert(), ast.Name(name)) if name in local_names:
+                    remedy = f"Write 0 - {name} or {name} ^ -1"
+                    raise self._error(node, f"viper's {ast.unparse(node)} alters {name}. {remedy}")
+                case ast.Assign([_, _, *_]) if ast.Subscript in map(type, node.targets):
+                    raise self._error(node, "viper garbles a chained store. Write one a line")
 
     def _error(self, node: ast.stmt | ast.expr, problem: str) -> InputError:
         return InputError(f"{self._name}, line {node.lineno}: {problem}")

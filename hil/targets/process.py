@@ -41,21 +41,19 @@ class ProcessTarget(Target):
         self._folder = Path(tempfile.mkdtemp(prefix="nodekeeper-"))
         self._cleanup.callback(shutil.rmtree, self._folder, ignore_errors=True)
         self._log = self._folder / "process.log"
-        self._console = self._folder / "console.log"
-        self._bus = -1
+        self._uplink = self._downlink = -1
         self._received = bytearray()
         self._silent_s = 0.0
 
     def write(self, data: bytes) -> None:
         while data:
             try:
-                data = data[os.write(self._bus, data) :]
+                data = data[os.write(self._uplink, data) :]
             except BlockingIOError:
                 # The board may be stuck sending, so keep taking its output meanwhile.
-                events = _wait(self._bus, select.POLLIN | select.POLLOUT, ANSWER_TIMEOUT_S)
-                if not events:
+                if not _wait(self._downlink, ANSWER_TIMEOUT_S, writable=self._uplink):
                     raise self._failure("takes no input") from None
-                if events != select.POLLOUT:
+                if _wait(self._downlink, 0):
                     self._received += self._take()
             except OSError:
                 raise self._failure("has stopped") from None
@@ -64,11 +62,11 @@ class ProcessTarget(Target):
         if self._received:
             data, self._received = bytes(self._received), bytearray()
             return data
-        if self._bus < 0:
+        if self._downlink < 0:
             raise self._failure("was closed")
         while True:
             wait_s = max(0.0, min(timeout_s, SUSPICIOUS_SILENCE_S))
-            if _wait(self._bus, select.POLLIN, wait_s):
+            if _wait(self._downlink, wait_s):
                 self._silent_s = 0.0
                 return self._take()
             self._silent_s += wait_s
@@ -80,12 +78,19 @@ class ProcessTarget(Target):
                 return b""
 
     def close(self) -> None:
-        self._bus = -1
+        self._uplink = self._downlink = -1
         self._cleanup.close()
 
     def log_tail(self) -> str:
         """Return the last lines from the program and from the board's console (tracebacks)."""
-        return "\n".join(_tail(self._log) + _tail(self._console))
+        lines = []
+        for path in sorted(self._folder.glob("*.log"), reverse=True):
+            lines += [line for line in _tail(path) if self._tells(line.strip())][-LOG_TAIL_LINES:]
+        return "\n".join(lines)
+
+    def _tells(self, line: str) -> bool:
+        """Say whether a line of a log is worth quoting."""
+        return bool(line)
 
     def _ping(self) -> None:
         """Raise ToolError if the program itself no longer answers."""
@@ -144,9 +149,9 @@ class ProcessTarget(Target):
         ours, theirs = socket.socketpair()
         return self._cleanup.enter_context(ours), self._cleanup.enter_context(theirs)
 
-    def _attach_bus(self, descriptor: int) -> None:
-        os.set_blocking(descriptor, False)
-        self._bus = descriptor
+    def _attach_bus(self, uplink: int, downlink: int) -> None:
+        os.set_blocking(uplink, False)
+        self._uplink, self._downlink = uplink, downlink
 
     def _polling(self, timeout_s: float, problem: str) -> Iterator[None]:
         """Yield every few milliseconds. Fail when the time is up or the program has ended."""
@@ -162,7 +167,7 @@ class ProcessTarget(Target):
 
     def _take(self) -> bytes:
         with suppress(OSError):
-            if data := os.read(self._bus, CHUNK_BYTES):
+            if data := os.read(self._downlink, CHUNK_BYTES):
                 return data
         raise self._failure("has stopped")
 
@@ -172,11 +177,12 @@ class ProcessTarget(Target):
         return ToolError(f"the {self.name} target {problem}.{ending}")
 
 
-def _wait(descriptor: int, events: int, timeout_s: float) -> int:
+def _wait(readable: int, timeout_s: float, writable: int | None = None) -> bool:
     poller = select.poll()
-    poller.register(descriptor, events)
-    ready = poller.poll(timeout_s * 1000)
-    return ready[0][1] if ready else 0
+    poller.register(readable, select.POLLIN)
+    if writable is not None:
+        poller.register(writable, select.POLLOUT | (select.POLLIN if writable == readable else 0))
+    return bool(poller.poll(timeout_s * 1000))
 
 
 def _kill_group(leader: int) -> None:
@@ -185,9 +191,6 @@ def _kill_group(leader: int) -> None:
 
 
 def _tail(path: Path) -> list[str]:
-    if not path.exists():
-        return []
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - LOG_TAIL_BYTES))
-        lines = file.read().decode(errors="replace").splitlines()
-    return [line for line in lines if line.strip()][-LOG_TAIL_LINES:]
+        return file.read().decode(errors="replace").splitlines()

@@ -37,14 +37,14 @@ class QemuTarget(ProcessTarget):
             *("-device", f"loader,file=storage.bin,addr={stm32.STORAGE_ADDRESS},force-raw=on"),
             # The multiplexer is here for its input buffer. No byte can be its escape, 256.
             *("-chardev", f"socket,id=bus,fd={far_bus.fileno()},mux=on", "-echr", "256"),
-            *("-serial", "chardev:bus", "-serial", f"file:{self._console.name}"),
+            *("-serial", "chardev:bus", "-serial", "file:console.log"),
             *("-chardev", f"socket,id=control,fd={far_control.fileno()}"),
             *("-mon", "chardev=control,mode=control"),
             *options,
         ]
         with far_bus, far_control:
             self._launch(command, pass_fds=[far_bus.fileno(), far_control.fileno(), *pass_fds])
-        self._attach_bus(bus.fileno())
+        self._attach_bus(bus.fileno(), bus.fileno())
         self._control = control
         self._replies = self._cleanup.enter_context(control.makefile("rb"))
         control.settimeout(START_TIMEOUT_S)

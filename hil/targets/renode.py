@@ -1,4 +1,4 @@
-"""The board image on Renode, driven through its console and a pseudo-terminal."""
+"""The board image on Renode, driven through its console and two named pipes."""
 
 import os
 import random
@@ -13,8 +13,8 @@ from nodekeeper.host_sim.errors import ToolError
 
 PLATFORM = Path(__file__).parents[1] / "renode"
 MONITOR_ERRORS = ("There was an error", "No such command", "The following methods are available")
-# What Renode prints besides an answer: its prompt with the echoed command, and log entries.
-NOT_AN_ANSWER = re.compile(r"\((monitor|nodekeeper)\)|\d\d:\d\d:\d\d\.\d+ \[")
+# What Renode prints besides answers: prompts with the echoed command, and our end markers.
+CHATTER = re.compile(r"\((monitor|nodekeeper)\)|done-\d+$")
 
 
 def find_renode() -> str | None:
@@ -41,11 +41,10 @@ class RenodeTarget(ProcessTarget):
         self._commands_sent = 0
         self._power_cycles = 0
         with self._starting():
+            uplink = self._named_pipe("uplink", os.O_RDWR)
+            self._attach_bus(uplink, self._named_pipe("downlink", os.O_RDONLY))
             self._launch_renode(program, image)
             self.monitor("include @nodekeeper.resc", START_TIMEOUT_S)
-            bus = os.open(self._folder / "bus", os.O_RDWR | os.O_NOCTTY)
-            self._cleanup.callback(os.close, bus)
-            self._attach_bus(bus)
             self._resume()
 
     def monitor(self, command: str, timeout_s: float = ANSWER_TIMEOUT_S) -> str:
@@ -64,9 +63,7 @@ class RenodeTarget(ProcessTarget):
                 lines = [line.strip() for line in output.decode(errors="replace").splitlines()]
                 if marker in lines:
                     break
-        answer = "\n".join(
-            line for line in lines[: lines.index(marker)] if line and not NOT_AN_ANSWER.match(line)
-        )
+        answer = "\n".join(line for line in lines if line != command and self._tells(line))
         if any(error in answer for error in MONITOR_ERRORS):
             raise ToolError(f"Renode refused `{command}`: {answer}")
         return answer
@@ -89,6 +86,12 @@ class RenodeTarget(ProcessTarget):
         """Return the processor's count, which includes interrupts and idle wake-ups."""
         return int(self.monitor("cpu ExecutedInstructions"), 0)
 
+    def _named_pipe(self, name: str, access: int) -> int:
+        os.mkfifo(self._folder / name)
+        descriptor = os.open(self._folder / name, access | os.O_NONBLOCK)
+        self._cleanup.callback(os.close, descriptor)
+        return descriptor
+
     def _launch_renode(self, program: str, image: Path) -> None:
         shutil.copytree(PLATFORM, self._folder, dirs_exist_ok=True)
         self._folder.chmod(0o700)
@@ -100,8 +103,8 @@ class RenodeTarget(ProcessTarget):
         far_end, self._keyboard = os.pipe()
         self._cleanup.callback(os.close, self._keyboard)
         try:
-            options = ["--console", "--disable-gui", "--plain", "--config", str(config)]
-            self._launch([program, *options], stdin=far_end)
+            options = ["--console", "--disable-gui", "--hide-log", "--plain"]
+            self._launch([program, *options, "--config", config], stdin=far_end)
         finally:
             os.close(far_end)
 
@@ -118,3 +121,6 @@ class RenodeTarget(ProcessTarget):
 
     def _ping(self) -> None:
         self.monitor("")
+
+    def _tells(self, line: str) -> bool:
+        return bool(line) and not CHATTER.match(line)

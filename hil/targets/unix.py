@@ -16,4 +16,4 @@ class UnixTarget(ProcessTarget):
             bus, far_end = self._channel()
             with far_end:
                 self._launch([program], stdin=far_end.fileno(), stdout=far_end.fileno())
-            self._attach_bus(bus.fileno())
+            self._attach_bus(bus.fileno(), bus.fileno())
