@@ -45,7 +45,10 @@ class Prediction:
 
 def gaps_km(longitudes_deg: ArrayLike, swath_km: float) -> NDArray[np.float64]:
     """Return each stretch of the equator that is over half a swath from every crossing."""
-    ordered_deg = np.sort(np.asarray(longitudes_deg, dtype=np.float64) % 360)
+    return _gaps_between_km(np.sort(np.asarray(longitudes_deg, dtype=np.float64) % 360), swath_km)
+
+
+def _gaps_between_km(ordered_deg: NDArray[np.float64], swath_km: float) -> NDArray[np.float64]:
     if ordered_deg.size == 0:
         return np.array([EQUATOR_KM])
     spacings_km = np.diff(ordered_deg, append=ordered_deg[0] + 360) * KM_PER_DEG
@@ -92,9 +95,11 @@ def grid_longitudes_deg(dlong_deg: float, crossings: int, offset_km: float) -> N
 def crossings_needed(dlong_deg: float, swath_km: float, offset_km: float, most: int) -> int | None:
     """Return the fewest crossings that leave no gap, or None if `most` are too few."""
     longitudes_deg = grid_longitudes_deg(dlong_deg, most, offset_km)
+    flown_as = np.argsort(longitudes_deg)
+    ordered_deg = longitudes_deg[flown_as]
 
     def is_closed(crossings: int) -> bool:
-        return gaps_km(longitudes_deg[:crossings], swath_km).size == 0
+        return _gaps_between_km(ordered_deg[flown_as < crossings], swath_km).size == 0
 
     return bisect_left(range(most), True, key=is_closed) if is_closed(most) else None
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.tools.design.frozen import is_near_critical
 
 _DEGREES = brahe.AngleFormat.DEGREES
 _THEORY = brahe.MeanElementMethod.BROUWER_LYDDANE
@@ -64,11 +63,12 @@ def position_km(osculating: Elements) -> NDArray[np.float64]:
 
 def _check_theory_holds(elements: Elements) -> None:
     elements.check()
-    # The terms that are singular there carry a factor of e, so a round orbit is spared.
-    if elements.eccentricity > 0.01 and is_near_critical(elements.inclination_deg):
+    # The long-period terms grow as e over the square of the distance from a critical inclination.
+    distance = 1 - 5 * math.cos(math.radians(elements.inclination_deg)) ** 2
+    if elements.eccentricity > 100 * distance**2:
         raise InputError(
-            "Brouwer's theory fails for an eccentric orbit within 2° of the critical "
-            "inclinations, 63.4° and 116.6°. Average a propagated orbit instead"
+            f"Brouwer's theory fails for e = {elements.eccentricity:g} so near a critical "
+            "inclination (63.43° or 116.57°). Average a propagated orbit instead"
         )
 
 

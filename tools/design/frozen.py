@@ -7,15 +7,18 @@ import brahe
 from numpy.polynomial import Legendre
 
 from nodekeeper.host_sim.config import EnvironmentConfig
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 
+_J2: float = brahe.J2_EARTH
+_J3: float = brahe.J3_EARTH
 # The sum over the odd zonals has settled to about 1 % here.
 _FULL_DEGREE = 41
 
 
 def textbook(semi_major_axis_km: float, inclination_deg: float) -> float:
     """Return the value for J2 and J3 alone, as in Prasad and Kuga's equations."""
-    ratio = brahe.R_EARTH / 1000 / semi_major_axis_km
-    return -brahe.J3_EARTH / (2 * brahe.J2_EARTH) * ratio * math.sin(math.radians(inclination_deg))
+    ratio = EARTH_RADIUS_M / 1000 / semi_major_axis_km
+    return -_J3 / (2 * _J2) * ratio * math.sin(math.radians(inclination_deg))
 
 
 def full_field(semi_major_axis_km: float, inclination_deg: float) -> float | None:
@@ -46,11 +49,11 @@ def _balance(semi_major_axis_km: float, inclination_deg: float, degree: int) -> 
 
     Degree n pushes by J_n (R/a)^n (n − 1) / (n (n + 1)) × P'_n(0) P'_n(cos i) sin i.
     """
-    ratio = brahe.R_EARTH / 1000 / semi_major_axis_km
+    ratio = EARTH_RADIUS_M / 1000 / semi_major_axis_km
     inclination_rad = math.radians(inclination_deg)
     series = _push_series(degree)
     push = sum(weight * ratio**n * float(p(math.cos(inclination_rad))) for n, weight, p in series)
-    turning = 3 * brahe.J2_EARTH * ratio**2 * _perigee_turning(inclination_deg)
+    turning = 3 * _J2 * ratio**2 * _perigee_turning(inclination_deg)
     return push * math.sin(inclination_rad) / turning
 
 

@@ -66,7 +66,7 @@ class Geometry:
             shift_km=shift_km,
             min_glint_deg=_acos_deg(cosines[point, index]),
             max_view_deg=_acos_deg(np.vecdot(to_leader, self._zeniths).min()),
-            day=days[index].isoformat(),
+            day=days[int(index)].isoformat(),
             latitude_deg=90 - _acos_deg(pixels[point, 2]),
             sun_zenith_deg=_acos_deg(pixels[point] @ suns[index]),
             beta_deg=90 - _acos_deg(suns[index] @ self._normal),

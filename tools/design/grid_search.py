@@ -53,11 +53,12 @@ def _candidates(
 ) -> Iterator[tuple[float, int, str]]:
     """Solve cycle × DLONG = 360° × turns ∓ spacing for each DLONG in the range (eqs. 1 and 1a)."""
     spacing_deg = spacing_km / coverage.KM_PER_DEG
-    # In a longer cycle, other tracks would fall between the supposed neighbors.
-    for cycle in range(1, min(max_cycle, int(360 / spacing_deg)) + 1):
+    for cycle in range(1, max_cycle + 1):
         for advance, step_deg in (("east", -spacing_deg), ("west", spacing_deg)):
             first = math.ceil((cycle * low_deg - step_deg) / 360)
             last = math.floor((cycle * high_deg - step_deg) / 360)
             for turns in range(first, last + 1):
-                if math.gcd(turns, cycle) == 1:
-                    yield round((360 * turns + step_deg) / cycle, _DLONG_DECIMALS), cycle, advance
+                dlong_deg = round((360 * turns + step_deg) / cycle, _DLONG_DECIMALS)
+                # Not if an earlier track lies nearer than the supposed neighbor.
+                if coverage.neighbor_cycle(dlong_deg, cycle).orbits == cycle:
+                    yield dlong_deg, cycle, advance

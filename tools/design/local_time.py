@@ -72,7 +72,10 @@ def best_bias_deg(orbit: Orbit, node_local_time_h: float, years: float) -> float
 
     # A steady drift is best met by √2 − 1 of its total, so the whole total brackets the answer.
     limit_deg = abs(inclination_rate_deg_per_year(orbit, node_local_time_h)) * years + 1e-6
-    return float(minimize_scalar(worst_min, bounds=(-limit_deg, limit_deg)).x)
+    # Over decades the local time swings like a pendulum and there are several minima: scan first.
+    trials_deg, step_deg = np.linspace(-limit_deg, limit_deg, 61, retstep=True)
+    near_deg = min(trials_deg, key=worst_min)
+    return float(minimize_scalar(worst_min, bounds=(near_deg - step_deg, near_deg + step_deg)).x)
 
 
 def plane_drift_burn(orbit: Orbit, east_km: float, days: float) -> PlaneBurn:

@@ -36,7 +36,9 @@ def path_km(orbit: Orbit, points: int) -> Array:
     J2 holds a polar orbit about 5 km above its mean altitude, which both air and optics feel.
     """
     axis_km, inclination_deg = orbit.semi_major_axis_km, orbit.inclination_deg
-    eccentricity = frozen.as_simulated(axis_km, inclination_deg)
+    # At a critical inclination any perigee stays put, and Brouwer's theory takes only a circle.
+    is_critical = frozen.is_near_critical(inclination_deg)
+    eccentricity = 0.0 if is_critical else frozen.as_simulated(axis_km, inclination_deg)
     shape = (axis_km, abs(eccentricity), inclination_deg, 0, math.copysign(90, eccentricity) % 360)
     anomalies_deg = (np.arange(points) * 360 / points - 90 - shape[-1]) % 360
     means = (elements.Elements(*shape, anomaly_deg) for anomaly_deg in anomalies_deg)

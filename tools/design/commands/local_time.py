@@ -7,8 +7,8 @@ from nodekeeper.tools.design.commands import options, output
 
 _BIAS_LABELS = {
     "inclination_deg": ("Sun-synchronous inclination, deg", ".4f"),
-    "inclination_rate_deg_per_year": ("Its drift, deg a year", "+.4f"),
-    "best_bias_deg": ("Best bias, deg", "+.4f"),
+    "inclination_rate_deg_per_year": ("Its drift, deg a year", "+z.4f"),
+    "best_bias_deg": ("Best bias, deg", "+z.4f"),
     "cases": ("Local time against its value at the start", ""),
     "case": ("Case", ""),
     "bias_deg": ("Bias, deg", "+z.4f"),
