@@ -1,16 +1,22 @@
 """Turns the value of `--obc` into a running target."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from nodekeeper.hil.builder.keys import bench_key, read_key
 from nodekeeper.hil.targets.base import Target
+from nodekeeper.hil.targets.process import ProcessTarget
 from nodekeeper.hil.targets.qemu import QemuTarget
 from nodekeeper.hil.targets.renode import RenodeTarget, find_renode
 from nodekeeper.hil.targets.serial_port import SerialTarget
 from nodekeeper.hil.targets.unix import UnixTarget
 from nodekeeper.host_sim.errors import InputError
 
-BUILT_TARGETS = {"renode": RenodeTarget, "qemu": QemuTarget, "unix": UnixTarget}
+BUILT_TARGETS: dict[str, Callable[[], ProcessTarget]] = {
+    "renode": RenodeTarget,
+    "qemu": QemuTarget,
+    "unix": UnixTarget,
+}
 
 
 def open_target(spec: str, key_file: Path | None = None) -> Target:
@@ -29,6 +35,11 @@ def open_target(spec: str, key_file: Path | None = None) -> Target:
         from nodekeeper.hil.targets.cpython import CPythonTarget
 
         return CPythonTarget()
+    return start_process_target(spec)
+
+
+def start_process_target(spec: str) -> ProcessTarget:
+    """Start auto, renode, qemu or unix."""
     if spec == "auto":
         spec = "renode" if find_renode() else "qemu"
     return BUILT_TARGETS[spec]()

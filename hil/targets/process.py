@@ -17,7 +17,6 @@ from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.errors import ToolError
 
 START_TIMEOUT_S = 90.0
-ANSWER_TIMEOUT_S = 8.0
 SUSPICIOUS_SILENCE_S = 1.0
 CHUNK_BYTES = 65536
 LOG_TAIL_BYTES = 4096
@@ -35,6 +34,9 @@ class ProcessTarget(Target):
     pid: int
     """The child, which leads its own session so that Ctrl-C reaches only the host."""
 
+    answer_timeout_s = 8.0
+    """How long the program may ignore the host before it counts as hung."""
+
     def __init__(self) -> None:
         self.key = bench_key()
         self._cleanup = ExitStack()
@@ -51,7 +53,7 @@ class ProcessTarget(Target):
                 data = data[os.write(self._uplink, data) :]
             except BlockingIOError:
                 # The board may be stuck sending, so keep taking its output meanwhile.
-                if not _wait(self._downlink, ANSWER_TIMEOUT_S, writable=self._uplink):
+                if not _wait(self._downlink, self.answer_timeout_s, writable=self._uplink):
                     raise self._failure("takes no input") from None
                 if _wait(self._downlink, 0):
                     self._received += self._take()
@@ -72,7 +74,7 @@ class ProcessTarget(Target):
             self._silent_s += wait_s
             if self._silent_s >= SUSPICIOUS_SILENCE_S:
                 self._silent_s = 0.0
-                self._check_health()
+                self.check_health()
             timeout_s -= wait_s
             if timeout_s <= 0:
                 return b""
@@ -80,6 +82,16 @@ class ProcessTarget(Target):
     def close(self) -> None:
         self._uplink = self._downlink = -1
         self._cleanup.close()
+
+    def fileno(self) -> int:
+        """Return the descriptor that is readable when the board has sent something."""
+        return self._downlink
+
+    def check_health(self) -> None:
+        """Raise ToolError if the program hangs or the flight code cannot start."""
+        if START_UP_FAILED in self.log_tail():
+            raise self._failure("cannot start the flight code")
+        self._ping()
 
     def log_tail(self) -> str:
         """Return the last lines from the program and from the board's console (tracebacks)."""
@@ -96,11 +108,6 @@ class ProcessTarget(Target):
         """Raise ToolError if the program itself no longer answers."""
         if os.waitid(os.P_PID, self.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT):
             raise self._failure("does not answer")
-
-    def _check_health(self) -> None:
-        if START_UP_FAILED in self.log_tail():
-            raise self._failure("cannot start the flight code")
-        self._ping()
 
     @contextmanager
     def _starting(self) -> Iterator[None]:

@@ -8,7 +8,7 @@ from typing import Any
 from nodekeeper.hil.builder.image import STM32, build_image
 from nodekeeper.hil.builder.shell import require
 from nodekeeper.hil.targets import stm32
-from nodekeeper.hil.targets.process import ANSWER_TIMEOUT_S, START_TIMEOUT_S, ProcessTarget
+from nodekeeper.hil.targets.process import START_TIMEOUT_S, ProcessTarget
 
 
 class QemuTarget(ProcessTarget):
@@ -46,12 +46,12 @@ class QemuTarget(ProcessTarget):
             self._launch(command, pass_fds=[far_bus.fileno(), far_control.fileno(), *pass_fds])
         self._attach_bus(bus.fileno(), bus.fileno())
         self._control = control
-        self._replies = self._cleanup.enter_context(control.makefile("rb"))
         control.settimeout(START_TIMEOUT_S)
+        self._replies = self._cleanup.enter_context(control.makefile("rb"))
         self._ask("qmp_capabilities")
-        control.settimeout(ANSWER_TIMEOUT_S)
 
     def _ping(self) -> None:
+        self._control.settimeout(self.answer_timeout_s)
         self._ask("query-status")
 
     def _read_word(self, address: int) -> int:

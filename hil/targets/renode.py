@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nodekeeper.hil.builder.image import ELF, STM32, build_image
 from nodekeeper.hil.targets import stm32
-from nodekeeper.hil.targets.process import ANSWER_TIMEOUT_S, START_TIMEOUT_S, ProcessTarget
+from nodekeeper.hil.targets.process import START_TIMEOUT_S, ProcessTarget
 from nodekeeper.host_sim.errors import ToolError
 
 PLATFORM = Path(__file__).parents[1] / "renode"
@@ -47,7 +47,7 @@ class RenodeTarget(ProcessTarget):
             self.monitor("include @nodekeeper.resc", START_TIMEOUT_S)
             self._resume()
 
-    def monitor(self, command: str, timeout_s: float = ANSWER_TIMEOUT_S) -> str:
+    def monitor(self, command: str, timeout_s: float | None = None) -> str:
         """Run one command in Renode's monitor and return what it printed."""
         self._commands_sent += 1
         marker = f"done-{self._commands_sent}"
@@ -58,7 +58,7 @@ class RenodeTarget(ProcessTarget):
             except OSError:
                 raise self._failure("has stopped") from None
             output = b""
-            for _ in self._polling(timeout_s, "does not answer"):
+            for _ in self._polling(timeout_s or self.answer_timeout_s, "does not answer"):
                 output += log.read()
                 lines = [line.strip() for line in output.decode(errors="replace").splitlines()]
                 if marker in lines:
@@ -114,8 +114,9 @@ class RenodeTarget(ProcessTarget):
 
     def _resume(self) -> None:
         self.monitor("start", START_TIMEOUT_S)
+        peek = f"sysbus ReadDoubleWord {stm32.BUS_CONTROL_ADDRESS:#x}"
         for _ in self._polling(START_TIMEOUT_S, "did not start its serial port"):
-            control = self.monitor(f"sysbus ReadDoubleWord {stm32.BUS_CONTROL_ADDRESS:#x}")
+            control = self.monitor(peek, START_TIMEOUT_S)
             if int(control, 0) & stm32.BUS_RECEIVER_ON:
                 break
 

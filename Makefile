@@ -1,0 +1,63 @@
+# run       fly a scenario on the emulated board: make run SCENARIO=tmla OBC=auto DAYS=14
+# test      lint, types and tests
+# setup     only install and build
+# flash     boot the emulated board and print its serial port
+# validate  the long runs behind the figures in docs/
+# generate  rewrite the files that come from firmware/dictionary.toml
+
+SCENARIO = tmla
+OBC = auto
+DAYS = 14
+
+# These reach the shell through its environment, so that they stay text whatever they hold.
+override SCENARIO := $(value SCENARIO)
+override OBC := $(value OBC)
+override DAYS := $(value DAYS)
+export SCENARIO OBC DAYS
+
+BIN = .venv/bin
+PIP_INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+MYPY_LINKS = $(addprefix build/mypy/nodekeeper/,firmware hil host_sim tools)
+
+.PHONY: run test setup flash validate generate system
+.NOTPARALLEL:
+
+run: .venv/installed
+	@$(BIN)/nodekeeper run --obc="$$OBC" $${DAYS:+"--days=$$DAYS"} \
+		--out="out/$$(basename -- "$$SCENARIO" .toml)" -- "$$SCENARIO"
+
+test: .venv/installed-test $(MYPY_LINKS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p nodekeeper
+	$(BIN)/nodekeeper build
+	$(BIN)/pytest -n 2
+
+setup: .venv/installed
+	@$(BIN)/nodekeeper build
+
+flash: .venv/installed
+	@$(BIN)/nodekeeper flash --obc="$$OBC"
+
+validate: .venv/installed-test
+	$(BIN)/python -m pytest validation
+
+generate: .venv/installed
+	$(BIN)/python -m nodekeeper.tools.generate
+
+system:
+	@sh tools/install.sh
+
+.venv/installed: pyproject.toml constraints.txt | system
+	test -x $(BIN)/pip || python3 -m venv .venv
+	$(PIP_INSTALL) -e .
+	@touch $@
+
+.venv/installed-test: .venv/installed
+	$(PIP_INSTALL) -e '.[test]'
+	@touch $@
+
+# mypy has to see the four folders as one package, as they are installed.
+$(MYPY_LINKS):
+	@mkdir -p $(@D)
+	@ln -sfn ../../../$(@F) $@

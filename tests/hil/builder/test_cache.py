@@ -1,0 +1,54 @@
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from nodekeeper.hil.builder import cache
+from nodekeeper.hil.builder.micropython import micropython_tree
+from nodekeeper.host_sim.errors import ToolError
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NODEKEEPER_CACHE", str(tmp_path / "cache"))
+
+
+def test_the_same_inputs_are_built_once_even_when_asked_for_at_once():
+    calls = []
+
+    def make(folder):
+        calls.append(folder)
+        time.sleep(0.05)
+
+    with ThreadPoolExecutor(4) as pool:
+        folders = set(pool.map(lambda _: cache.cached("x", {"a": b"1"}, make), range(4)))
+    assert len(folders) == len(calls) == 1
+    assert cache.cached("x", {"a": b"2"}, make) not in folders
+
+
+def test_a_failed_build_is_not_kept():
+    def fail(folder):
+        (folder / "half").touch()
+        raise ToolError("no")
+
+    with pytest.raises(ToolError):
+        cache.cached("x", {}, fail)
+    folder = cache.cached("x", {}, lambda folder: (folder / "whole").touch())
+    assert [path.name for path in folder.iterdir()] == ["whole"]
+
+
+def test_only_surplus_builds_that_are_long_unused_are_pruned(monkeypatch):
+    monkeypatch.setattr(cache, "KEPT_OF_A_KIND", 1)
+    old, recent = (cache.cached("x", {name: b""}, lambda _: None) for name in "ab")
+    os.utime(old.with_suffix(".lock"), (0, 0))
+    newest = cache.cached("x", {"c": b""}, lambda _: None)
+    assert [folder.exists() for folder in (old, recent, newest)] == [False, True, True]
+
+
+def test_a_checkout_of_another_micropython_is_refused(tmp_path, monkeypatch):
+    settings = b"#define MICROPY_VERSION_MAJOR 1\n#define MICROPY_VERSION_MINOR 22\n"
+    cache.write_files(tmp_path, {"py/mpconfig.h": settings})
+    monkeypatch.setenv("MICROPYTHON_SRC", str(tmp_path))
+    with pytest.raises(ToolError, match=r"holds MicroPython 1\.22"):
+        micropython_tree()

@@ -1,0 +1,53 @@
+"""`nodekeeper build`: the images for the emulators and unix, or one for a real board."""
+
+import argparse
+from pathlib import Path
+
+from nodekeeper.hil.builder import image, keys
+from nodekeeper.host_sim.errors import InputError
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "build",
+        help="build the flight computer's images",
+        description="Build the images for the emulated and unix targets into the cache. "
+        "With --board, build one for a real STM32F405 with your own uplink key.",
+    )
+    job = parser.add_mutually_exclusive_group()
+    job.add_argument("--board", action="store_true", help="for a real board; needs --key and --out")
+    job.add_argument("--new-key", type=Path, metavar="FILE", help="only write a new random key")
+    parser.add_argument("--key", type=Path, metavar="FILE", help="the uplink key to link in")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="where to put the .elf and .bin")
+    parser.set_defaults(handler=build)
+
+
+def build(arguments: argparse.Namespace) -> int:
+    if arguments.board:
+        _build_for_real_board(arguments.key, arguments.out)
+    elif arguments.key or arguments.out:
+        raise InputError("--key and --out are for a real board. Add --board.")
+    elif arguments.new_key:
+        keys.write_new_key(arguments.new_key)
+        print(f"Wrote a new key to {arguments.new_key}. Keep it private, and keep a copy.")
+    else:
+        print(f"unix   {image.build_image(image.UNIX)}")
+        elf = image.build_image(image.STM32)
+        print(f"board  {elf}  ({_size(elf)})")
+    return 0
+
+
+def _build_for_real_board(key_file: Path | None, out: Path | None) -> None:
+    if key_file is None:
+        raise InputError(f"a real board needs its own uplink key: give --key FILE. {keys.REMEDY}")
+    if out is None:
+        raise InputError("say where the image goes: give --out DIR.")
+    elf, binary = image.build_for_real_board(keys.read_flight_key(key_file), out)
+    print(f"{elf}  ({_size(elf)})")
+    print(f"{binary}  (write it at 0x08000000)")
+    print("Both hold the key. Keep them as private as the key file.")
+
+
+def _size(elf: Path) -> str:
+    flash_bytes, ram_bytes = image.image_size(elf)
+    return f"{flash_bytes / 1024:.1f} KB of flash, {ram_bytes / 1024:.1f} KB of RAM"
