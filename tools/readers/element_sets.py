@@ -1,4 +1,7 @@
-"""SGP4 element sets: TLE, and OMM as keywords, XML, JSON or CSV."""
+"""SGP4 element sets: TLE, and OMM as keywords, XML, JSON or CSV.
+
+brahe's SGP4 has WGS 84 constants, which element sets are not fitted with: 50 m in half a day.
+"""
 
 import json
 import math
@@ -60,7 +63,7 @@ class ElementSet:
 def tle_sets(source: Source) -> Iterator[ElementSet]:
     name, first, first_line = "", "", 0
     for line in source.lines():
-        line = line.replace("\xa0", " ").strip()
+        line = line.strip()
         match = TLE_LINE.match(line)
         if first and not (match and match[1] == "2"):
             break

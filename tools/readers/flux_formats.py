@@ -193,7 +193,7 @@ def _read_table(source: Source, date_order: str | None) -> tuple[str, list[Readi
     at = _flux_columns(header, rows[0][1])
     order = date_order
     if not order and "date" in at:
-        order = settle_date_order((cells[at["date"]] for _, cells in rows), daily=False)
+        order = settle_date_order(((line, cells[at["date"]]) for line, cells in rows), daily=False)
     readings = []
     for source.line, cells in rows:
         readings.append(_table_reading(source.line, cells, at, order))

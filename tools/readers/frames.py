@@ -95,7 +95,8 @@ def midnight_gps_s(day: int, scale: str) -> float:
     """Return when a day starts on a scale that drifts against atomic time."""
     start, system = date.fromordinal(day), getattr(brahe.TimeSystem, scale)
     with measured_earth_orientation():
-        return brahe.Epoch.from_date(start.year, start.month, start.day, system).gps_seconds()
+        epoch = brahe.Epoch.from_date(start.year, start.month, start.day, system)
+        return float(epoch.gps_seconds())
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from nodekeeper.tools.readers.ephemeris import Ephemeris, State
 from nodekeeper.tools.readers.fields import KVN_FIRST_LINE, Field, kvn_fields, xml_fields
 from nodekeeper.tools.readers.options import OrbitOptions
 from nodekeeper.tools.readers.orbit_table import read_table
+from nodekeeper.tools.readers.samples import TOO_SPARSE
 from nodekeeper.tools.readers.source import FormatError, Source
 
 MAX_FILE_BYTES = 32_000_000_000
@@ -26,7 +27,10 @@ _XML_MESSAGE = re.compile(r"<(?:\w+:)?(oem|opm|omm|earth_(?:explorer|observation
 def read_orbit(path: FilePath, options: OrbitOptions | None = None) -> Ephemeris:
     """Read SP3, OEM, EOF, TLE, OMM, UBX or a table. Raises `InputError`."""
     with Source(path, MAX_FILE_BYTES) as source:
-        return _read_orbit(source, options or OrbitOptions(), *_identify(source))
+        orbit = _read_orbit(source, options or OrbitOptions(), *_identify(source))
+        if len(orbit.segments[0].gps_s) == 1:
+            raise FormatError(TOO_SPARSE)
+    return orbit
 
 
 def read_state(
@@ -80,7 +84,7 @@ def _identify(source: Source) -> tuple[str, str]:
         if any(body for _, body in frames):
             return "UBX", ""
     with closing(read_blocks(source.path, source.limit_bytes)) as blocks:
-        head = next(blocks).lstrip()
+        head = next(blocks).replace("\xa0", " ").lstrip()
     if not head:
         raise FormatError("is empty")
     if head[0] == "<":
@@ -95,9 +99,9 @@ def _identify(source: Source) -> tuple[str, str]:
             return "SP3", ""
         if message := KVN_FIRST_LINE.match(line):
             return message[1].upper(), "KVN"
-        if re.search(r"\bMEAN_MOTION\b", line, re.I) and "BSTAR" in line.upper():
-            return "OMM", "CSV"
-        if element_sets.TLE_LINE.match(line.replace("\xa0", " ").strip()) and ":" not in line:
+        if "MEAN_MOTION" in line.upper() and "BSTAR" in line.upper():
+            return "OMM", "JSON" if "{" in line else "CSV"
+        if element_sets.TLE_LINE.match(line.strip()) and ":" not in line:
             return "TLE", ""
     return "CSV", ""
 

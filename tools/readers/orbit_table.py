@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
-from itertools import chain, islice
+from itertools import islice
 
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.readers import table
@@ -44,6 +44,7 @@ Row = list[str]
 
 _MJD_DAY = date(1858, 11, 17).toordinal()
 _JD_OF_MJD_ZERO = 2400000.5
+_WEEK_ROLLOVER = 1024
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 _ABSENT = {"", "nan", "na", "n/a", "null", "none", "-"}
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[-+\d.,eEdD\s']*")
@@ -80,6 +81,7 @@ class _Table:
             raise FormatError("--columns needs x, y and z", line=0)
         if not options.columns:
             self._allow_for_split_stamp()
+        next(self.rows())  # Checks that the first row has every column.
 
     def _with_units_joined(self, cells: Row) -> Row:
         """Where blanks part the cells, 'x (km)' arrives as two."""
@@ -151,10 +153,8 @@ def _state(cells: Row) -> list[float] | None:
 def _time_reader(content: _Table, options: OrbitOptions) -> Callable[[Row], float]:
     """Return the function that gives a row's `gps_s`."""
     columns, at = content.columns, content.columns.index
-    if columns.has("week", "tow"):
-        return lambda row: _week_gps_s(number(row[at["week"]]), number(row[at["tow"]]))
-    if columns.has("gps_s"):
-        return lambda row: _counted(GPS_EPOCH_DAY, number(row[at["gps_s"]]), "GPS")
+    if on_gps_time := _gps_time_reader(content):
+        return on_gps_time
     stamp_at = [at[role] for role in ("date", "time") if role in at]
     if len(stamp_at) == 2 and is_stamp(content.first_row[at["time"]]):
         stamp_at = [at["time"]]
@@ -165,7 +165,7 @@ def _time_reader(content: _Table, options: OrbitOptions) -> Callable[[Row], floa
     first = stamp(content.first_row)
     scale = _scale(content.source, options, columns, first)
     if is_stamp(first):
-        stamps = chain([first], map(stamp, content.rows()))
+        stamps = ((content.source.line, stamp(row)) for row in content.rows())
         order = options.date_order or _date_order(content.source, stamps)
         return lambda row: stamp_to_gps_s(stamp(row), scale, order)
     if columns.has(*CALENDAR):
@@ -182,6 +182,25 @@ def _time_reader(content: _Table, options: OrbitOptions) -> Callable[[Row], floa
     )
 
 
+def _gps_time_reader(content: _Table) -> Callable[[Row], float] | None:
+    """A heading such as gps_seconds may count from the week's start or from 1980."""
+    at, first = content.columns.index, content.first_row
+    seconds_at = at.get("tow", at.get("gps_s"))
+    if seconds_at is None and content.columns.scale == "GPS":
+        seconds_at = at.get("time")
+    if seconds_at is None or not re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", first[seconds_at]):
+        return None
+    if "tow" not in at and number(first[seconds_at]) > WEEK_S:
+        return lambda row: _counted(GPS_EPOCH_DAY, number(row[seconds_at]), "GPS")
+    if "week" not in at:
+        return None
+    if number(first[at["week"]]) < _WEEK_ROLLOVER:
+        content.source.note(
+            "GPS weeks count from 1980. If these have rolled over, dates are early."
+        )
+    return lambda row: _week_gps_s(number(row[at["week"]]), number(row[seconds_at]))
+
+
 def _scale(source: Source, options: OrbitOptions, columns: Columns, first_stamp: str) -> str:
     stated = options.time_scale or columns.scale
     zoned = re.search(r":\d\d.*(z|utc|gmt|[-+]\d\d:?\d\d)$", first_stamp, re.IGNORECASE)
@@ -190,7 +209,7 @@ def _scale(source: Source, options: OrbitOptions, columns: Columns, first_stamp:
     return time_scale(stated or "UTC")
 
 
-def _date_order(source: Source, stamps: Iterator[str]) -> str | None:
+def _date_order(source: Source, stamps: Iterator[tuple[int, str]]) -> str | None:
     order = settle_date_order(stamps, daily=True)
     if order:
         source.note(f"Dates are read as {'day/month' if order == 'dmy' else 'month/day'}/year.")

@@ -27,6 +27,10 @@ NO_VELOCITY = (math.nan, math.nan, math.nan)
 MIN_SAMPLES_WITHOUT_VELOCITY = 5
 REPEAT_TOLERANCE_MPS = 0.005
 COARSE_STEP_RAD = 0.15
+TOO_SPARSE = (
+    "no states follow on from one another. Check the times; a low orbit needs steps of "
+    f"10 minutes or less and, without velocities, {MIN_SAMPLES_WITHOUT_VELOCITY} in a row."
+)
 
 
 @dataclass
@@ -81,22 +85,20 @@ def build_ephemeris(
     runs = [run for run in runs if run.gps_s]
     if not runs:
         raise FormatError("holds no states")
-    builder = _Builder(source, options, keep_lone=sum(len(run.gps_s) for run in runs) == 1)
+    builder = _Builder(source, options)
     with np.errstate(over="ignore"):
         segments = [segment for run in runs for segment in builder.segments(run)]
-    if not segments:
-        raise FormatError(
-            "no states follow on from one another. Check the times; a low orbit needs steps of "
-            f"10 minutes or less and, without velocities, {MIN_SAMPLES_WITHOUT_VELOCITY} in a row."
-        )
+    if not segments:  # One state is no orbit, but can start a scenario.
+        segments = builder.first_lone_state()
     segments = _without_overlap(source, segments)
     builder.report(segments)
     return Ephemeris(printable(name or source.path.stem), format_name, source.notes, (*segments,))
 
 
 class _Builder:
-    def __init__(self, source: Source, options: OrbitOptions, keep_lone: bool) -> None:
-        self.source, self.options, self.keep_lone = source, options, keep_lone
+    def __init__(self, source: Source, options: OrbitOptions) -> None:
+        self.source, self.options = source, options
+        self.lone: tuple[Floats, Floats, str, float | None] | None = None
         self.events: dict[str, tuple[int, int]] = {}
 
     def segments(self, run: Samples) -> list[Segment]:
@@ -111,14 +113,19 @@ class _Builder:
         breaks = physics.gaps(gps_s, states)
         self._count("Gaps, which are not bridged", lines[1:][breaks])
         breaks |= np.diff(gps_s) == 0
-        for piece in _pieces(breaks):
-            self._derive_velocities(gps_s[piece], states[piece])
+        missing = np.isnan(states[:, 3])
+        self._derive_velocities(gps_s, states, missing, breaks)
         jumps = physics.jumps(gps_s, states) & ~breaks
+        if jumps.any():
+            self._derive_velocities(gps_s, states, missing, breaks | jumps)
         self._count("Jumps of over a kilometer, which are not bridged", lines[1:][jumps])
         segments = []
         for piece in _pieces(breaks | jumps):
             times = gps_s[piece]
-            if np.isnan(states[piece, 3]).any() or (len(times) == 1 and not self.keep_lone):
+            unusable = np.isnan(states[piece, 3]).any()
+            if unusable or len(times) == 1:
+                if not unusable and self.lone is None:
+                    self.lone = times, states[piece], frame, run.frame_epoch_gps_s
                 self._count("States left out for lack of neighbors", lines[piece])
                 continue
             start_s, stop_s = max(times[0], run.start_gps_s), min(times[-1], run.stop_gps_s)
@@ -126,6 +133,14 @@ class _Builder:
                 make_earth_fixed(self.source, times, states[piece], frame, run.frame_epoch_gps_s)
                 segments.append(Segment(times, states[piece], float(start_s), float(stop_s)))
         return segments
+
+    def first_lone_state(self) -> list[Segment]:
+        if self.lone is None:
+            raise FormatError(TOO_SPARSE)
+        self.events.clear()
+        make_earth_fixed(self.source, *self.lone)
+        gps_s, states = self.lone[:2]
+        return [Segment(gps_s, states, float(gps_s[0]), float(gps_s[0]))]
 
     def report(self, segments: list[Segment]) -> None:
         for what, (count, line) in self.events.items():
@@ -214,12 +229,16 @@ class _Builder:
         )
         return EARTH_FIXED if fixed else "EME2000"
 
-    def _derive_velocities(self, gps_s: Floats, states: Floats) -> None:
-        missing = np.flatnonzero(np.isnan(states[:, 3]))
-        if len(missing) and len(gps_s) >= MIN_SAMPLES_WITHOUT_VELOCITY:
-            self.source.note("Missing velocities are derived from the positions.")
-            for part in chunks(len(missing)):
-                states[missing[part], 3:] = differentiate(gps_s, states[:, :3], missing[part])
+    def _derive_velocities(
+        self, gps_s: Floats, states: Floats, missing: NDArray[np.bool_], breaks: NDArray[np.bool_]
+    ) -> None:
+        states[missing, 3:] = math.nan
+        for piece in _pieces(breaks):
+            times, run, at = gps_s[piece], states[piece], np.flatnonzero(missing[piece])
+            if len(at) and len(times) >= MIN_SAMPLES_WITHOUT_VELOCITY:
+                self.source.note("Missing velocities are derived from the positions.")
+                for part in chunks(len(at)):
+                    run[at[part], 3:] = differentiate(times, run[:, :3], at[part])
 
 
 def _pieces(breaks: NDArray[np.bool_]) -> list[slice]:

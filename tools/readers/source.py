@@ -45,7 +45,7 @@ class Source:
         for line, text in read_lines(self.path, self.limit_bytes):
             self.line = line
             if text and not text.isspace():
-                yield text
+                yield text.replace("\xa0", " ")  # As copied from a web page.
         self.line = 0
 
     def note(self, text: str) -> None:

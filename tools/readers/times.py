@@ -106,13 +106,13 @@ def calendar_day(year: float, month: float, day: float) -> int:
         raise FormatError(f"there is no date {year:g}-{month:02g}-{day:02g}") from None
 
 
-def settle_date_order(stamps: Iterable[str], daily: bool) -> str | None:
-    """Find whether the day or the month comes first; None if the dates leave no doubt.
+def settle_date_order(stamps: Iterable[tuple[int, str]], daily: bool) -> str | None:
+    """From numbered lines, find whether day or month comes first; None if there is no doubt.
 
     A part above 12 settles it. With `daily`, so does one order alone making the days follow on.
     """
-    doubtful: dict[str, None] = {}
-    for stamp in stamps:
+    doubtful: dict[str, int] = {}
+    for line, stamp in stamps:
         match = _YEAR_LAST_OR_SHORT.match(stamp)
         if not match or (match.end() < len(stamp) and stamp[match.end()].isdigit()):
             if not doubtful:
@@ -121,24 +121,26 @@ def settle_date_order(stamps: Iterable[str], daily: bool) -> str | None:
         first, separator, second, year = match.groups()
         if len(year) == 2:
             raise FormatError(
-                f"{quoted(match[0])} has a two-digit year. State --date-order dmy, mdy or ymd."
+                f"{quoted(match[0])} has a two-digit year. State --date-order dmy, mdy or ymd.",
+                line,
             )
         if int(second) > 12:
             return "mdy"
         if int(first) > 12 or separator == ".":
             return "dmy"
-        doubtful[match[0]] = None
+        doubtful.setdefault(match[0], line)
     days = {order: [parse_day(text, order) for text in doubtful] for order in ("dmy", "mdy")}
     if days["dmy"] == days["mdy"]:
         return "dmy"
+    example, line = next(iter(doubtful.items()))
     following = [
         order for order in days if {abs(b - a) for a, b in pairwise(days[order])} == {1} and daily
     ]
     if len(following) == 1:
         return following[0]
     raise FormatError(
-        f"{quoted(next(iter(doubtful)))} could be day/month or month/day. "
-        "State --date-order dmy or mdy."
+        f"{quoted(example)} could be day/month or month/day. State --date-order dmy or mdy.",
+        line,
     )
 
 
