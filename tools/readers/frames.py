@@ -101,14 +101,14 @@ def midnight_gps_s(day: int, scale: str) -> float:
 
 @contextmanager
 def measured_earth_orientation() -> Iterator[brahe.FileEOPProvider]:
-    """brahe keeps one table for the process, and the simulator needs its own, all zero, back."""
-    simulating = brahe.get_global_eop_initialization() and brahe.get_global_eop_type() == "Static"
-    if simulating or not brahe.get_global_eop_initialization():
+    """brahe keeps one table for the process, so a caller that set an all-zero one gets it back."""
+    was_zero = brahe.get_global_eop_initialization() and brahe.get_global_eop_type() == "Static"
+    if was_zero or not brahe.get_global_eop_initialization():
         brahe.set_global_eop_provider(_bundled_provider())
     try:
         yield _bundled_provider()
     finally:
-        if simulating:
+        if was_zero:
             brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
 
 

@@ -133,7 +133,7 @@ def test_a_leap_second_keeps_its_place(circle, save):
     assert (gps_s - utc_to_gps_s(datetime(2017, 1, 1))).tolist() == [-2, -1, 0]
 
 
-def test_reading_neither_uses_nor_disturbs_the_simulators_earth_orientation(circle, save):
+def test_reading_neither_uses_nor_disturbs_an_all_zero_earth_orientation(circle, save):
     path = save(VERSION + meta(REF_FRAME="GCRF") + circle.rows(SECONDS, circle.inertial(SECONDS)))
     brahe.set_global_eop_provider(brahe.FileEOPProvider.from_default_standard(True, "Hold"))
     measured = read_state(path).state_ecef
