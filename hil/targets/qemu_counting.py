@@ -59,13 +59,14 @@ class CountingQemuTarget(QemuTarget):
     def _debug(self, command: str) -> str:
         """Send one packet of GDB's remote protocol and return the reply."""
         reply = b""
+        watched = [self._debugger.fileno(), self._downlink]
         deadline = time.monotonic() + STEP_TIMEOUT_S
         try:
             self._debugger.sendall(f"${command}#{sum(command.encode()) % 256:02x}".encode())
             while not (packet := re.search(rb"\$(.*)#..", reply)):
                 # The chip would block on its own output if nobody took it.
                 left_s = deadline - time.monotonic()
-                ready = select.select([self._debugger, self._downlink], [], [], max(0, left_s))[0]
+                ready = select.select(watched, [], [], max(0, left_s))[0]
                 if not ready or left_s < 0:
                     raise self._failure("did not go back to sleep")
                 if self._downlink in ready:

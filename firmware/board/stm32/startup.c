@@ -32,7 +32,6 @@ static _Noreturn void reset_now(void) {
     SCB_AIRCR = AIRCR_SYSTEM_RESET;
     __asm__ volatile("dsb" ::: "memory");
     for (;;) {
-        __asm__ volatile("wfi");
     }
 }
 

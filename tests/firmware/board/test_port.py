@@ -74,9 +74,9 @@ def index_after_access(i: int) -> int:
 
 @micropython.viper
 def pend_unexpected_exception():
-    ptr32(0x38003B41 << 2)[0] = 1 << 28  # PendSV, in ICSR. It shares the faults' handler.
-    while True:
-        pass
+    icsr = 0xE000ED04 >> 2
+    ptr32(icsr << 2)[0] = 1 << 28  # PendSV, which shares the faults' handler.
+    hang()
 """
 NAMES = """mul_shift mul2_shift mul_div root hash_byte allocate multiply divide has_float recurse
 key_byte peek poke many_locals count_in_heap flash_byte flash_word flash_erase measure reset hang

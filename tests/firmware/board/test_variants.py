@@ -10,13 +10,13 @@ from flight.viper import micropython, ptr8
 data, digest = bytearray(b"abc"), bytearray(32)
 
 @micropython.viper
-def wide_sum(count: int) -> int:
-    view = ptr8(data)
+def sum_of(view: ptr8, count: int) -> int:
     total = 0
     for i in range(count):
         total += view[i] << 24
     return total >> 24 & 255
 
+def wide_sum(count): return sum_of(data, count)
 def pass_32_bits(a): return mul_shift(a * 2, 1, 1)
 def allocate(): return len([1, data])
 
