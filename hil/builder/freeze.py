@@ -105,6 +105,8 @@ class _Folder(ast.NodeVisitor):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> None:
         if "micropython.viper" in map(ast.unparse, node.decorator_list):
             self._refuse_miscompiled_forms(node)
+            if node.returns and ast.unparse(node.returns) == "None":
+                self.edits.append((node.returns, "object"))  # Viper has no type called None.
         self.generic_visit(node)
 
     def _refuse_miscompiled_forms(self, function: ast.FunctionDef) -> None:

@@ -63,7 +63,9 @@ class RenodeTarget(ProcessTarget):
                 lines = [line.strip() for line in output.decode(errors="replace").splitlines()]
                 if marker in lines:
                     break
-        answer = "\n".join(line for line in lines if line != command and self._tells(line))
+        # The first line is the command's echo, after whatever was left of the last prompt.
+        printed = [line for line in lines[: lines.index(marker)] if line][1:]
+        answer = "\n".join(filter(self._tells, printed))
         if any(error in answer for error in MONITOR_ERRORS):
             raise ToolError(f"Renode refused `{command}`: {answer}")
         return answer

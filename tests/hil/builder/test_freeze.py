@@ -30,6 +30,10 @@ def test_viper_is_stripped_only_on_request():
     assert folded(source, viper=False) == source.removeprefix("@micropython.viper")
 
 
+def test_a_viper_function_may_be_declared_to_return_none():
+    assert "-> object:" in folded(VIPER.replace("-> int", "-> None") + "p[0] = x")
+
+
 @pytest.mark.parametrize(
     ("source", "message"),
     [
