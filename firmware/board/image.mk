@@ -4,7 +4,7 @@ include interpreter/flags.mk
 
 CFLAGS += -Iinterpreter -Iinterpreter/micropython -Iinterpreter/build
 ifeq ($(BASELINE),1)
-LDFLAGS := -Wl,--defsym=BASELINE_HEAP_BYTES=96K $(LDFLAGS)
+LDFLAGS := -Wl,--defsym=BASELINE_HEAP_BYTES=104K $(LDFLAGS)
 endif
 
 nodekeeper.elf: frozen.c interpreter/key.S

@@ -25,10 +25,10 @@ class Board(Protocol):
     def reset(self) -> None:
         """Finish sending, then restart the computer. Does not return."""
 
-    def flash_read(self, offset: int, buffer: bytearray, length: int) -> None:
+    def flash_read(self, offset: int, buffer: bytearray | memoryview, length: int) -> None:
         """Copy from the storage area: four sectors of 128 KB, with offsets from its start."""
 
-    def flash_program(self, offset: int, buffer: bytearray, length: int) -> bool:
+    def flash_program(self, offset: int, buffer: bytearray | memoryview, length: int) -> bool:
         """Program whole words in rising order. Bits only go from 1 to 0. False on an error."""
 
     def flash_erase(self, sector: int) -> bool:

@@ -1,6 +1,6 @@
 /* The memory map. Changing a size here only links the image again. */
 
-HEAP_BYTES = DEFINED(BASELINE_HEAP_BYTES) ? BASELINE_HEAP_BYTES : 26K;
+HEAP_BYTES = DEFINED(BASELINE_HEAP_BYTES) ? BASELINE_HEAP_BYTES : 72K;
 STACK_BYTES = 8K;
 
 MEMORY

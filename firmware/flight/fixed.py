@@ -1,0 +1,30 @@
+"""Saturating helpers for 31-bit integers. Products, quotients and roots are in `kernel`."""
+
+from array import array
+
+from .kernel import mul2_shift
+
+LARGEST = 0x3FFFFFFF
+ONE = 1 << 29  # 1.0 in Q29, the format of sines, cosines and other ratios
+
+
+def words(count: int) -> "array[int]":
+    """Return an array of zeros. For start-up only."""
+    return array("i", bytearray(4 * count))
+
+
+def clamp(value: int, low: int, high: int) -> int:
+    return low if value < low else high if value > high else value
+
+
+def add(a: int, b: int) -> int:
+    return mul2_shift(a, 1, b, 1, 0)
+
+
+def subtract(a: int, b: int) -> int:
+    return mul2_shift(a, 1, b, -1, 0)
+
+
+def count_up(counter: int) -> int:
+    """Step a 16-bit counter that stops at its top."""
+    return counter + 1 if counter < 0xFFFF else counter

@@ -1,0 +1,51 @@
+"""Screens the uplinked solar flux."""
+
+from . import codes
+from .events import Events
+from .kernel import mul_div
+from .viper import const
+
+_LOWEST_DSFU = const(500)
+_HIGHEST_DSFU = const(4000)
+_STALE_S = const(3 * 86400)
+_DAYS_AVERAGED = const(27)  # one turn of the Sun
+
+
+class Flux:
+    """A radio burst lasts a day, so a leap of more than a third needs the next day to agree."""
+
+    SAVED = ("dsfu", "mean_dsfu", "doubted_dsfu", "received_s", "fresh")
+
+    def __init__(self, events: Events) -> None:
+        self.events = events
+        self.dsfu = 1500  # mid-cycle, until the ground says
+        self.mean_dsfu = 0
+        self.doubted_dsfu = 0
+        self.received_s = 0
+        self.fresh = False
+
+    def receive(self, dsfu: int, now_s: int) -> int:
+        """Take a day's value. Return the share by which it changes the one in use, Q16."""
+        possible = _LOWEST_DSFU <= dsfu <= _HIGHEST_DSFU
+        expected = not self.fresh or _agree(dsfu, self.dsfu) or _agree(dsfu, self.doubted_dsfu)
+        if not (possible and expected):
+            self.doubted_dsfu = dsfu if possible else 0
+            self.events.report(codes.EVENT_FLUX_REFUSED, dsfu)
+            return 0
+        change_q16 = mul_div(dsfu - self.dsfu, 1 << 16, self.dsfu) if self.fresh else 0
+        self.mean_dsfu += mul_div(dsfu - self.mean_dsfu, 1, _DAYS_AVERAGED if self.mean_dsfu else 1)
+        self.dsfu = dsfu
+        self.doubted_dsfu = 0
+        self.received_s = now_s
+        self.fresh = True
+        return change_q16
+
+    def check_age(self, now_s: int) -> None:
+        if self.fresh and now_s - self.received_s > _STALE_S:
+            self.fresh = False
+            self.dsfu = self.mean_dsfu
+            self.events.report(codes.EVENT_FLUX_STALE, self.dsfu)
+
+
+def _agree(a: int, b: int) -> bool:
+    return 3 * a <= 4 * b and 3 * b <= 4 * a

@@ -1,0 +1,128 @@
+"""One turn of the loop: node → error → the law proposes → the arbiter decides → a plan."""
+
+from . import codes
+from .arbiter import Arbiter
+from .calibration import Calibration
+from .clock import Clock
+from .downlink import Downlink
+from .events import Events
+from .flux import Flux
+from .health import Health
+from .laws.law import Law
+from .laws.table import LAWS
+from .limits import Limits
+from .nodes import Node
+from .parameters import Parameters
+from .plan import Plan
+from .sequencer import Sequencer
+from .status import Status
+from .thruster import Thruster
+from .track import Track
+from .viper import const
+
+_DEAD_Q20 = const(1 << 18)  # a quarter of the nominal thrust
+_MANEUVER_MASK = const(0xFFFFFF)
+
+
+class Guidance:
+    def __init__(
+        self, clock: Clock, parameters: Parameters, health: Health, down: Downlink, events: Events
+    ) -> None:
+        self.clock = clock
+        self.parameters = parameters
+        self.health = health
+        self.events = events
+        self.flux = Flux(events)
+        self.status = Status(clock, parameters)
+        self.track = Track(clock, parameters, down, events)
+        self.thruster = Thruster(parameters, self.track.tracker)
+        self.limits = Limits(clock, parameters, health, self.track, self.thruster)
+        self.arbiter = Arbiter(clock, down, self.status, self.limits)
+        self.plan = Plan()
+        self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
+        self.calibration = Calibration(self.track, events)
+        self.laws = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
+
+    def run(self, node: Node | None) -> None:
+        """Take a node, or None for one that did not come. A fault in here is contained."""
+        try:
+            self._run(node)
+            self.health.law_faults = 0
+        except Exception as fault:  # noqa: BLE001 - reported, counted, and ends in safe mode
+            self.health.count_law_fault(fault)
+            if node is None:
+                self.track.forget()  # or the same missed node would be due for ever
+
+    def _run(self, node: Node | None) -> None:
+        track, law = self.track, self.laws[self.parameters.law]
+        if node is None:
+            track.miss()
+        elif track.take(node):
+            law.see(node)
+            self._watch_thruster()
+            if track.grid.mode == codes.MODE_ACQUIRE and node.controlled:
+                self._anchor(node, law)
+        elif track.doubting:
+            track.coast()
+            node = None
+        if track.tracker.is_locked() and not self.sequencer.is_busy() and not track.ended:
+            self._plan(node, law)
+
+    def _anchor(self, node: Node, law: Law) -> None:
+        """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor."""
+        grid, tracker = self.track.grid, self.track.tracker
+        arrived = law.is_on_altitude(node)
+        tracker.move_grid(node.clean_mm)
+        if arrived:
+            node.error_mm -= node.clean_mm
+            node.clean_mm = 0
+            grid.mode = codes.MODE_HOLD
+            self.events.report(codes.EVENT_GRID_ANCHORED, grid.longitude)
+
+    def _watch_thruster(self) -> None:
+        tracker = self.track.tracker
+        if tracker.thrust_q20() + 2 * tracker.thrust_deviation_q20() < _DEAD_Q20:
+            self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
+
+    def _plan(self, node: Node | None, law: Law) -> None:
+        plan, parameters, track = self.plan, self.parameters, self.track
+        approving = parameters.authority == codes.AUTHORITY_APPROVE
+        lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
+        plan.begin(self.clock.now_s + lead_s)
+        if track.grid.mode == codes.MODE_HOLD:
+            plan.exit_s = track.exit_s(parameters.box_mm)
+        if node is None:
+            plan.purpose = codes.PURPOSE_COAST
+            law.coast(plan)
+        elif self.calibration.is_running():
+            self.calibration.propose(plan)
+        elif track.grid.mode == codes.MODE_ACQUIRE:
+            plan.purpose = codes.PURPOSE_ACQUIRE
+            law.acquire(node, plan)
+        else:
+            law.propose(node, plan)
+        if plan.count == 0:
+            return
+
+        along_umps = plan.along_umps()
+        self.thruster.size(plan, self.limits.budget_umps())
+        if plan.count == 0:
+            law.too_small(along_umps)
+            return
+        plan.number = (plan.number + 1) & _MANEUVER_MASK
+        plan.decided_s = self.clock.now_s
+        verdict = self.arbiter.decide(plan)
+        if verdict == codes.VERDICT_GO:
+            if plan.purpose == codes.PURPOSE_CALIBRATE:
+                self.calibration.note_taken()
+            if parameters.authority == codes.AUTHORITY_ADVISE:
+                verdict = codes.VERDICT_ADVISED
+            else:
+                verdict = codes.VERDICT_AWAITING if approving else verdict
+                self.sequencer.start(approving)
+        self.arbiter.report(plan, 0, verdict)
+
+    def stop(self) -> None:
+        """Abort whatever is planned or burning."""
+        self.calibration.stop()
+        self.sequencer.abort()

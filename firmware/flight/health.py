@@ -1,0 +1,52 @@
+"""Safe mode, and the counts that lead to it. In safe mode the flight code reports, never burns."""
+
+from . import codes
+from .events import Events
+from .fixed import count_up
+from .parameters import Parameters
+from .viper import const
+
+_STEADY_S = const(3600)
+_LAW_FAULT_LIMIT = const(3)
+
+
+class Health:
+    SAVED = ("safe", "resets", "recent_resets", "law_faults")
+
+    def __init__(self, parameters: Parameters, events: Events) -> None:
+        self.parameters = parameters
+        self.events = events
+        self.safe = codes.SAFE_NO
+        self.resets = 0
+        self.recent_resets = 0
+        self.law_faults = 0  # in a row
+        self.booted_s = 0
+        self.last_fault: Exception | None = None  # for a debugger
+
+    def enter_safe_mode(self, reason: int) -> None:
+        if self.safe == codes.SAFE_NO:
+            self.safe = reason
+            self.events.report(codes.EVENT_SAFE_MODE, reason)
+
+    def resume(self) -> None:
+        self.events.report(codes.EVENT_RESUMED, self.safe)
+        self.safe = codes.SAFE_NO
+        self.recent_resets = self.law_faults = 0
+
+    def count_reset(self, now_s: int) -> None:
+        self.booted_s = now_s
+        self.resets = count_up(self.resets)
+        self.recent_resets = count_up(self.recent_resets)
+        if self.recent_resets >= self.parameters.reset_limit:
+            self.enter_safe_mode(codes.SAFE_RESETS)
+
+    def note_uptime(self, now_s: int) -> None:
+        if now_s - self.booted_s >= _STEADY_S:
+            self.recent_resets = 0
+
+    def count_law_fault(self, fault: Exception) -> None:
+        self.last_fault = fault
+        self.law_faults = count_up(self.law_faults)
+        self.events.report(codes.EVENT_LAW_FAULT, self.law_faults)
+        if self.law_faults >= _LAW_FAULT_LIMIT:
+            self.enter_safe_mode(codes.SAFE_LAW_FAULTS)

@@ -1,0 +1,105 @@
+"""Holds the tracker's estimate on the grid, with a small burn after every node.
+
+    wanted drift = −error_gain·error, but no faster than drag can stop
+    burn = drag until the next burn + drift_gain·(drift − wanted drift)
+
+Drag is fed forward, so the error needs no offset to sustain it. Each burn is placed where it
+also brings the orbit back toward frozen, and a large one is split into a pair.
+"""
+
+from ..angles import QUARTER, atan2, minus, plus
+from ..fixed import add, clamp, subtract
+from ..kernel import mul2_shift, mul_div, mul_shift, root
+from ..nodes import Node
+from ..plan import Plan
+from ..viper import const
+from .law import Law
+
+_ONE_STEP_Q8 = const(256)
+_FREEZE_STEPS = const(16)  # over which to remove an offset from the frozen orbit
+_CLEAR_OF_NODE_S = const(150)  # a burn should be over before the next node
+
+
+class Precision(Law):
+    def propose(self, node: Node, plan: Plan) -> None:
+        grid = self.grid
+        half_period_s = grid.half_period_s()
+        # The place matters little to the size, so size it for the middle of the step.
+        center_s = plan.earliest_s + half_period_s // 2
+        span_q8 = self._span_q8(plan)
+        delta_v_umps = self._delta_v_umps(center_s, span_q8)
+        if abs(grid.altitude_mm(delta_v_umps)) > self.parameters.split_mm:
+            span_q8 = max(span_q8, 2 * _ONE_STEP_Q8)
+            plan.add_hohmann(self._delta_v_umps(center_s, span_q8), half_period_s)
+        elif self.parameters.freeze and delta_v_umps > 0:
+            self._place(plan, span_q8)
+        elif delta_v_umps:
+            plan.add(plan.earliest_s, self._delta_v_umps(plan.earliest_s, span_q8), 0, 0)
+
+    def _span_q8(self, plan: Plan) -> int:
+        """Return the steps until the burn after this one: more if it must wait for a window."""
+        half_period_s = self.grid.half_period_s()
+        waiting = (plan.earliest_s - self.tracker.node_s) // half_period_s
+        closed_s = self.status.closed_s(plan.earliest_s + half_period_s)
+        return (1 + waiting + closed_s // half_period_s) * _ONE_STEP_Q8
+
+    def _delta_v_umps(self, center_s: int, span_q8: int) -> int:
+        """Size a burn at `center_s` that must last for `span_q8` steps."""
+        tracker, parameters = self.tracker, self.parameters
+        drag_q10 = tracker.drag_q10()
+        ahead_q8 = mul_div(center_s - tracker.node_s, _ONE_STEP_Q8, self.grid.half_period_s())
+        gained_q4 = mul_shift(drag_q10, ahead_q8, 14)
+        drift_q4 = add(tracker.drift_q4(), gained_q4)
+        error_mm = add(
+            tracker.error_mm(), mul_shift(subtract(drift_q4, gained_q4 // 2), ahead_q8, 12)
+        )
+
+        # Between burns the track runs out and back, so the drift before each is half the drag's.
+        half_q4 = mul_shift(drag_q10, span_q8, 15)
+        wanted_q4 = mul_div(error_mm, -parameters.error_gain_q16, span_q8 << 4)
+        if error_mm > 0 and not parameters.lowering:
+            # Only drag can stop a westward run. Plan on half of it: √(2·(drag / 2)·error).
+            wanted_q4 = max(wanted_q4, -root(drag_q10 >> 2, error_mm, 0, 0))
+        excess_q4 = subtract(subtract(drift_q4, half_q4), wanted_q4)
+        burn_q4 = mul2_shift(half_q4, 2 << 16, excess_q4, parameters.drift_gain_q16, 16)
+
+        if burn_q4 < 0:
+            # Lowering spends twice, so leave it to drag unless the track would leave its box.
+            run_mm = mul_div(drift_q4, drift_q4, drag_q10 + 1) if drift_q4 < 0 else 0
+            west_mm = mul2_shift(run_mm, 2, error_mm, -1, 0)
+            return (
+                self.delta_v_umps(burn_q4)
+                if parameters.lowering and west_mm > parameters.box_mm
+                else 0
+            )
+        # A burn too many is slow to undo, so hold back what the estimate cannot vouch for.
+        doubt_q4 = tracker.drift_deviation_q4() - 2 * half_q4
+        return self.delta_v_umps(clamp(burn_q4 - doubt_q4, 0, burn_q4))
+
+    def _place(self, plan: Plan, span_q8: int) -> None:
+        """Burn on the line of the offset from frozen: more at one end, less at the other.
+
+        Successive burns are half an orbit apart, so their equal parts leave the shape alone.
+        """
+        tracker, shape, grid = self.tracker, self.track.shape, self.grid
+        toward_node_mm, toward_north_mm = shape.toward_node_mm, shape.toward_north_mm()
+        ahead = minus(
+            atan2(-toward_north_mm, -toward_node_mm), tracker.latitude_argument(plan.earliest_s)
+        )
+        helps = ahead >= 0
+        if not helps:
+            ahead = plus(plus(ahead, QUARTER), QUARTER)
+        half_period_s = grid.half_period_s()
+        wait_s = mul_shift(ahead, half_period_s, 30)
+        center_s = plan.earliest_s + min(wait_s, half_period_s - 2 * _CLEAR_OF_NODE_S)
+
+        delta_v_umps = self._delta_v_umps(center_s, span_q8)
+        offset_mm = root(toward_node_mm, toward_node_mm, toward_north_mm, toward_north_mm)
+        extra_umps = clamp(
+            grid.delta_v_umps(offset_mm // _FREEZE_STEPS),
+            0,
+            self.delta_v_umps(tracker.drag_q10() >> 6),
+        )
+        delta_v_umps = add(delta_v_umps, extra_umps if helps else -extra_umps)
+        if delta_v_umps > 0:
+            plan.add(center_s, delta_v_umps, 0, 0)

@@ -1,0 +1,177 @@
+"""Carries a plan out: waits for approval if it must, then commands each burn at its time.
+
+A burn is counted and saved before its command leaves. After a reset the same command, with the
+same number, is only ever repeated, so no reset can make the thruster burn twice.
+"""
+
+from . import codes
+from .arbiter import Arbiter
+from .clock import WEEK_S, Clock
+from .downlink import Downlink
+from .events import Events
+from .kernel import mul_div
+from .plan import NEVER_S, Burn, Plan
+from .viper import const
+
+_IDLE = const(0)
+_AWAITING = const(1)  # the ground's approval
+_SCHEDULED = const(2)
+_SENT = const(3)  # and not yet confirmed
+_BURNING = const(4)  # confirmed, and not yet over
+
+_REPEAT_S = const(6)
+_LAST_CALL_S = const(2)  # before the start; a command sent later might arrive too late
+_FRESH_S = const(600)  # an older verdict is reviewed before the burn
+_SLIPS = const(3)
+
+
+class Sequencer:
+    SAVED = ("state", "index", "burn_number", "slips", "repeat_s")
+
+    def __init__(
+        self, plan: Plan, clock: Clock, arbiter: Arbiter, down: Downlink, events: Events
+    ) -> None:
+        self.plan = plan
+        self.clock = clock
+        self.arbiter = arbiter
+        self.limits = arbiter.limits
+        self.down = down
+        self.events = events
+        self.state = _IDLE
+        self.index = 0  # of the burn in hand
+        self.burn_number = 0
+        self.slips = 0
+        self.repeat_s = 0
+
+    def is_busy(self) -> bool:
+        """Whether some of the plan is still to come."""
+        if self.state == _BURNING:
+            return self.index + 1 < self.plan.count or self.clock.now_s < self._burn().end_s()
+        return self.state != _IDLE
+
+    def due_s(self) -> int:
+        """Return when `run` next has work."""
+        if self.state == _SENT:
+            return self.repeat_s
+        if self.state == _BURNING and self.index + 1 < self.plan.count:
+            notice_s = self._notice_s(self.plan.burns[self.index + 1])
+            return max(notice_s, self._burn().end_s())
+        if self.state == _AWAITING or self.state == _SCHEDULED:
+            return self._notice_s(self._burn())
+        return NEVER_S
+
+    def start(self, needs_approval: bool) -> None:
+        self.state = _AWAITING if needs_approval else _SCHEDULED
+        self.index = self.slips = 0
+
+    def approve(self, maneuver: int) -> bool:
+        if self.state != _AWAITING or maneuver != self.plan.number:
+            return False
+        self.state = _SCHEDULED
+        return True
+
+    def confirm(self, burn_number: int) -> None:
+        if self.state == _SENT and burn_number == self.burn_number:
+            self.state = _BURNING
+
+    def run(self) -> bool:
+        """Do what is due, short of commanding. Return whether there is anything to save."""
+        now_s = self.clock.now_s
+        if now_s < self.due_s():
+            return False
+        if self.state == _SENT:
+            if now_s <= self._burn().start_s() - _LAST_CALL_S:
+                return False
+            # Take it as burned: the estimator will see if it was not.
+            self.events.report(codes.EVENT_BURN_UNCONFIRMED, self.burn_number)
+            self.state = _BURNING
+        elif self.state == _AWAITING:
+            self._drop(codes.EVENT_PLAN_EXPIRED)
+        else:
+            if self.state == _BURNING:
+                self.index += 1
+                self.state = _SCHEDULED
+            self._commit()
+        return True
+
+    def command(self) -> None:
+        """Send the burn's command if it is due. Call this only after saving."""
+        now_s = self.clock.now_s
+        if self.state != _SENT or now_s < self.repeat_s:
+            return
+        self.repeat_s = now_s + _REPEAT_S
+        burn = self._burn()
+        size_umps = burn.delta_v_umps()
+        start_s = burn.start_s()
+        start_ms = (burn.center_s - start_s) * 1000 - burn.duration_ms // 2
+        start_s += start_ms // 1000
+        self.down.burn(
+            self.burn_number,
+            self.plan.number,
+            self.clock.week(start_s),
+            start_s % WEEK_S * 1000 + start_ms % 1000,
+            burn.duration_ms,
+            mul_div(burn.radial_umps, 1 << 14, size_umps),
+            mul_div(burn.along_umps, 1 << 14, size_umps),
+            mul_div(burn.cross_umps, 1 << 14, size_umps),
+        )
+
+    def abort(self) -> None:
+        """Drop the plan, close the valve and give back what was not burned."""
+        self.down.cutoff()
+        if self.is_busy():
+            if self.state == _SENT or self.state == _BURNING:
+                burn = self._burn()
+                left_s = min(burn.end_s() - self.clock.now_s, burn.duration_ms // 1000 + 1)
+                left_ms = min(left_s * 1000, burn.duration_ms)
+                if left_s > 0:
+                    self._account(burn, burn.end_s() - left_s // 2, -left_ms)
+            self._drop(codes.EVENT_ABORTED)
+
+    def _commit(self) -> None:
+        plan, burn, now_s = self.plan, self._burn(), self.clock.now_s
+        if now_s > burn.start_s() - _LAST_CALL_S:
+            # Its time passed while the computer was down. It may even have been sent: never retry.
+            self._drop(codes.EVENT_BURN_LOST if self.index else codes.EVENT_PLAN_DROPPED)
+            return
+        stale = now_s - plan.decided_s > _FRESH_S
+        if stale or self.limits.check(burn, burn.duration_ms, burn.along_umps):
+            verdict = self.arbiter.review(plan, self.index)
+            if verdict != codes.VERDICT_GO:
+                self.arbiter.report(plan, self.index, verdict)
+                self._put_off(burn)
+                return
+        self.burn_number = (self.burn_number + 1) & 0xFFFF
+        self.limits.spend(burn.duration_ms)
+        self._account(burn, burn.center_s, burn.duration_ms)
+        self.arbiter.last_burn_s = burn.end_s()
+        self.arbiter.has_burned = True
+        self.repeat_s = now_s
+        self.state = _SENT
+
+    def _put_off(self, burn: Burn) -> None:
+        """A first burn is sized again at the next node. A second waits one whole orbit."""
+        if self.index == 0:
+            self._drop(codes.EVENT_PLAN_DROPPED)
+        elif self.slips < _SLIPS:
+            self.slips += 1
+            burn.center_s += (self.limits.track.grid.half_period_ms + 250) // 500
+            self.events.report(codes.EVENT_BURN_SLIPPED, self.plan.number)
+        else:
+            self._drop(codes.EVENT_BURN_LOST)
+
+    def _account(self, burn: Burn, center_s: int, duration_ms: int) -> None:
+        thruster = self.limits.thruster
+        along_umps = thruster.nominal_along_umps(burn, duration_ms)
+        self.limits.track.burn(center_s, along_umps, thruster.strength_q20())
+        thruster.spend(duration_ms)
+
+    def _drop(self, event: int) -> None:
+        self.state = _IDLE
+        self.events.report(event, self.plan.number)
+
+    def _burn(self) -> Burn:
+        return self.plan.burns[self.index]
+
+    def _notice_s(self, burn: Burn) -> int:
+        return burn.start_s() - self.limits.parameters.burn_notice_s

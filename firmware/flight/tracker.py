@@ -1,0 +1,238 @@
+"""Estimates the track's error, its drift, drag and the thruster's strength from the nodes.
+
+A node gives two measurements. Its longitude carries the receiver's full error. Its time is about
+sixteen times as good, because the satellite covers the receiver's error sixteen times as fast as
+the Earth turns. Time alone cannot see the orbit's plane turn, so the filter splits the two:
+
+    timing = error ± swing − plane        from the node's time; + at the ascending node
+    longitude − timing = plane            noisy, but slow and smooth
+
+Each step of half an orbit, drag adds to the drift and the drift to the error. A burn's effect is
+Hill's solution for a circular orbit, times the thruster's strength. Valid for eccentricities up
+to about 0.02 and errors up to 1,000 km.
+"""
+
+from . import codes
+from .angles import plus, sine
+from .fixed import LARGEST, add, clamp, subtract
+from .grid import Grid
+from .kalman import Filter
+from .kernel import mul_div, mul_shift, root
+from .nodes import Node
+from .parameters import Parameters
+from .viper import const
+
+# The states. Each depends only on those above it.
+_THRUST = const(0)  # delivered over nominal, Q20
+_DRAG = const(1)  # eastward drift gained each step, mm, Q10
+_PLANE_RATE = const(2)  # mm each step, Q4
+_SWING = const(3)  # the eccentricity's effect, opposite at the two nodes, mm
+_DRIFT = const(4)  # mm each step, Q4
+_PLANE = const(5)  # mm
+_ERROR = const(6)  # mm east, the mean of both nodes
+
+_NOMINAL_Q20 = const(1 << 20)
+_NODES_TO_LOCK = const(4)
+_TIMING_ADVANTAGE = const(16)
+_SWING_PER_DRIFT_Q16 = const(27814)  # 4 / 3π
+_LOST_MM = const(100000000)
+
+
+class Tracker:
+    SAVED = ("nodes", "kind", "node_s", "burn_noise_q4", "drag_change_q16")
+
+    def __init__(self, grid: Grid, parameters: Parameters) -> None:
+        self.grid = grid
+        self.parameters = parameters
+        self.filter = Filter(7)
+        self.nodes = 0  # measured since the last restart, up to _NODES_TO_LOCK
+        self.kind = 0  # of the node at which the state stands
+        self.node_s = 0
+        self.burn_noise_q4 = 0
+        self.drag_change_q16 = 0
+        self.trust_thruster()
+
+    # ------------------------------------------------------------ what the laws read
+
+    def is_locked(self) -> bool:
+        return self.nodes >= _NODES_TO_LOCK
+
+    def error_mm(self) -> int:
+        """East of the grid at the controlled node, less the gravity signature."""
+        return self._at_node(self.grid.kind)
+
+    def drift_q4(self) -> int:
+        """Eastward, in mm each step."""
+        return self.filter.state[_DRIFT]
+
+    def drift_deviation_q4(self) -> int:
+        return self.filter.deviation(_DRIFT)
+
+    def drag_q10(self) -> int:
+        """The drift that drag adds each step, in mm. Never negative."""
+        drag_q10 = self.filter.state[_DRAG]
+        return drag_q10 if drag_q10 > 0 else 0
+
+    def swing_mm(self) -> int:
+        return self.filter.state[_SWING]
+
+    def thrust_q20(self) -> int:
+        return self.filter.state[_THRUST]
+
+    def thrust_deviation_q20(self) -> int:
+        return self.filter.deviation(_THRUST)
+
+    def _at_node(self, kind: int) -> int:
+        state = self.filter.state
+        return add(state[_ERROR], -state[_SWING] if kind else state[_SWING])
+
+    # ------------------------------------------------------------ what moves the state
+
+    def restart(self, node: Node) -> None:
+        """Start again from this node. Only the thruster's strength is kept."""
+        kalman = self.filter
+        kalman.restart(_DRAG, 0, 20000 << 10)
+        kalman.restart(_PLANE_RATE, 0, 5000 << 4)
+        kalman.restart(_SWING, 0, 10000000)
+        kalman.restart(_DRIFT, 0, 20000000 << 4)
+        kalman.restart(_PLANE, 0, 2000000)
+        kalman.restart(_ERROR, node.clean_mm, 20000000)
+        self.nodes = self.burn_noise_q4 = self.drag_change_q16 = 0
+        self.kind = node.kind
+        # The grid's times mean nothing to a new filter: blame all of the error on timing.
+        self.grid.move_earlier(subtract(node.timing_mm, node.clean_mm))
+        node.timing_mm = node.clean_mm
+        self.measure(node)
+
+    def step(self) -> None:
+        """Predict the next node."""
+        kalman, parameters = self.filter, self.parameters
+        drag_q10 = self.drag_q10()
+        change_q16 = self.drag_change_q16
+        kalman.state[_DRAG] = add(kalman.state[_DRAG], mul_shift(drag_q10, change_q16, 16))
+        noise_q16 = root(
+            parameters.drag_noise_q16, parameters.drag_noise_q16, change_q16, change_q16
+        )
+        kalman.disturb(_DRAG, mul_shift(drag_q10, noise_q16, 16) + 4 * parameters.drift_noise_q4)
+        kalman.disturb(_PLANE_RATE, parameters.plane_noise_q4)
+        # Air is denser by day, so drag also changes the eccentricity.
+        kalman.disturb(_SWING, parameters.swing_noise_mm + (drag_q10 >> 13))
+        quiet_q4, burn_q4 = parameters.drift_noise_q4, self.burn_noise_q4
+        kalman.disturb(_DRIFT, root(quiet_q4, quiet_q4, burn_q4, burn_q4))
+        self.burn_noise_q4 = self.drag_change_q16 = 0
+
+        kalman.couple(_PLANE, _PLANE_RATE, 1, 4)
+        kalman.couple(_PLANE, _DRIFT, self.grid.regression_q20, 24)
+        self._carry_drift()
+        self.kind ^= 1
+        self.node_s += self.grid.half_period_s()
+
+    def _carry_drift(self) -> None:
+        kalman = self.filter
+        kalman.couple(_ERROR, _DRIFT, 1, 4)
+        kalman.couple(_ERROR, _DRAG, 1, 11)
+        kalman.couple(_DRIFT, _DRAG, 1, 6)
+
+    def burn(self, center_s: int, altitude_mm: int) -> None:
+        """Account for a burn that would gain this altitude at nominal thrust."""
+        kalman, grid = self.filter, self.grid
+        drift_q4 = mul_shift(altitude_mm, grid.drift_per_altitude_q20(), 16)
+        steps_q16 = mul_div(center_s - self.node_s, 1000 << 16, grid.half_period_ms)
+        swing_q4 = mul_shift(drift_q4, _SWING_PER_DRIFT_Q16, 16)
+        swing_q4 = mul_shift(swing_q4, sine(self.latitude_argument(center_s)), 29)
+        # The state stands at the last node, so the new drift is traced back to there.
+        kalman.couple(_ERROR, _THRUST, mul_shift(drift_q4, steps_q16, 16), 24)
+        kalman.couple(_DRIFT, _THRUST, -drift_q4, 20)
+        kalman.couple(_SWING, _THRUST, -swing_q4, 24)
+        scatter_q4 = mul_shift(drift_q4, self.parameters.thrust_error_q16, 16)
+        self.burn_noise_q4 = root(self.burn_noise_q4, self.burn_noise_q4, scatter_q4, scatter_q4)
+
+    def latitude_argument(self, time_s: int) -> int:
+        """Return the angle from the ascending node at a time, as if the orbit were circular."""
+        half_period_ms = self.grid.half_period_ms
+        since_ms = clamp(time_s - self.node_s, -1000000, 1000000) * 1000
+        within_ms = (since_ms + self.kind * half_period_ms) % (2 * half_period_ms)
+        half_angle = mul_div(within_ms, 1 << 29, half_period_ms)
+        return plus(half_angle, half_angle)
+
+    def expect_drag_change(self, change_q16: int) -> None:
+        """Expect drag to change by this share, give or take as much again."""
+        self.drag_change_q16 = change_q16
+
+    def trust_thruster(self) -> None:
+        """Take the thruster as new: nominal, give or take a tenth."""
+        self.filter.restart(_THRUST, _NOMINAL_Q20, _NOMINAL_Q20 // 10)
+        self.nodes = 0
+
+    def doubt_thrust(self, deviation_q20: int) -> None:
+        if self.thrust_deviation_q20() < deviation_q20:
+            self.filter.disturb(_THRUST, deviation_q20)
+
+    def move_grid(self, east_mm: int) -> None:
+        """Move the grid east, and the estimate with it."""
+        self.grid.move_east(east_mm)
+        self.grid.move_earlier(east_mm)
+        self.filter.state[_ERROR] = subtract(self.filter.state[_ERROR], east_mm)
+
+    # ------------------------------------------------------------ measurements
+
+    def is_lost(self) -> bool:
+        return self.filter.deviation(_ERROR) > _LOST_MM
+
+    def plane_agrees(self, node: Node) -> bool:
+        """Whether the node lies in the orbit's plane, which neither drag nor upkeep can move."""
+        miss_mm = subtract(subtract(node.clean_mm, node.timing_mm), self.filter.state[_PLANE])
+        noise_mm, doubt_mm = self._noise_mm(node, 1), self.filter.deviation(_PLANE)
+        return abs(miss_mm) // 6 <= root(noise_mm, noise_mm, doubt_mm, doubt_mm) + 10000
+
+    def timing_miss_mm(self, node: Node) -> int:
+        predicted_mm = subtract(self._at_node(node.kind), self.filter.state[_PLANE])
+        return subtract(node.timing_mm, predicted_mm)
+
+    def measure(self, node: Node) -> None:
+        kalman = self.filter
+        noise_mm = self._noise_mm(node, _TIMING_ADVANTAGE)
+        miss_mm = self.timing_miss_mm(node)
+        self._weigh_timing(node)
+        if self.is_locked() and abs(miss_mm) // 3 > kalman.spread(noise_mm):
+            self._expect_surprise(abs(miss_mm))
+            self._weigh_timing(node)
+        kalman.measure(miss_mm, noise_mm)
+
+        kalman.look()
+        kalman.weigh(_PLANE, 1)
+        plane_mm = subtract(node.clean_mm, node.timing_mm)
+        kalman.measure(subtract(plane_mm, kalman.state[_PLANE]), self._noise_mm(node, 1))
+
+        # The plane drifts without bound, so it is folded into the grid's times.
+        self.grid.move_earlier(-kalman.state[_PLANE])
+        kalman.state[_PLANE] = 0
+        kalman.state[_THRUST] = clamp(kalman.state[_THRUST], 0, 5 * _NOMINAL_Q20)
+        self.node_s = node.time_s
+        if self.nodes < _NODES_TO_LOCK:
+            self.nodes += 1
+
+    def _weigh_timing(self, node: Node) -> None:
+        kalman = self.filter
+        kalman.look()
+        kalman.weigh(_ERROR, 1)
+        kalman.weigh(_SWING, -1 if node.kind == codes.NODE_KIND_DESCENDING else 1)
+        kalman.weigh(_PLANE, -1)
+
+    def _expect_surprise(self, miss_mm: int) -> None:
+        """A storm, a push or a changed thruster: let each of them explain a miss this large."""
+        kalman = self.filter
+        miss_mm = clamp(miss_mm, 0, LARGEST >> 5)
+        self.doubt_thrust(_NOMINAL_Q20 // 8)
+        # Each is added as it would have acted over the step just taken.
+        kalman.couple(_DRIFT, _DRAG, -1, 6)
+        kalman.couple(_ERROR, _DRAG, -1, 11)
+        kalman.couple(_ERROR, _DRIFT, -1, 4)
+        kalman.disturb(_DRAG, clamp(miss_mm, 0, 100000) << 9)
+        kalman.disturb(_DRIFT, miss_mm << 3)
+        kalman.disturb(_SWING, miss_mm >> 3)
+        self._carry_drift()
+
+    def _noise_mm(self, node: Node, advantage: int) -> int:
+        receiver_mm, model_mm = node.accuracy_mm // advantage, self.parameters.model_noise_mm
+        return root(receiver_mm, receiver_mm, model_mm, model_mm)

@@ -1,0 +1,68 @@
+"""Big-endian fields and the CRC."""
+
+from array import array
+
+from .viper import micropython, ptr8, ptr16
+
+
+def _crc_table() -> "array[int]":
+    table = array("H", bytearray(512))
+    for byte in range(256):
+        crc = byte << 8
+        for _ in range(8):
+            crc = ((crc << 1) ^ (0x1021 if crc & 0x8000 else 0)) & 0xFFFF
+        table[byte] = crc
+    return table
+
+
+CRC_TABLE = _crc_table()
+
+
+@micropython.viper
+def crc16(data: ptr8, length: int, table: ptr16) -> int:
+    """CRC-16/CCITT-FALSE. It is 0 over data that ends with its own CRC."""
+    crc = 0xFFFF
+    at = 0
+    while at < length:
+        crc = ((crc << 8) & 0xFF00) ^ table[(crc >> 8) ^ data[at]]
+        at += 1
+    return crc
+
+
+@micropython.viper
+def u16(data: ptr8, at: int) -> int:
+    return (data[at] << 8) | data[at + 1]
+
+
+@micropython.viper
+def i16(data: ptr8, at: int) -> int:
+    return (((data[at] ^ 0x80) - 0x80) << 8) | data[at + 1]
+
+
+@micropython.viper
+def i32(data: ptr8, at: int) -> int:
+    """Read a word. One that needs all 32 bits saturates at ±(2^30 − 1)."""
+    top = (data[at] ^ 0x80) - 0x80
+    if top >= 0x40:
+        return 0x3FFFFFFF
+    if top < -0x40:
+        return -0x3FFFFFFF
+    return (top << 24) | (data[at + 1] << 16) | (data[at + 2] << 8) | data[at + 3]
+
+
+@micropython.viper
+def put(data: ptr8, at: int, size: int, value: int) -> object:
+    """Write the low `size` bytes of `value`."""
+    last = at + size - 1
+    while last >= at:
+        data[last] = value & 0xFF
+        value >>= 8
+        last -= 1
+
+
+@micropython.viper
+def copy(target: ptr8, at: int, source: ptr8, length: int) -> object:
+    done = 0
+    while done < length:
+        target[at + done] = source[done]
+        done += 1

@@ -1,0 +1,131 @@
+"""Things that go wrong. Each acts on the bus or on the world, so it works on every target."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, get_args
+
+import numpy as np
+from pydantic import Field
+
+from nodekeeper.host_sim.config import Section
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.receiver import Fix
+
+Kind = Literal[
+    "gps-outage",
+    "gps-frozen",
+    "gps-jump",
+    "bus-noise",
+    "reset",
+    "thrust-half",
+    "thrust-double",
+    "thrust-none",
+    "flux-spike",
+    "flux-stale",
+]
+KINDS: tuple[str, ...] = get_args(Kind)
+
+BURST_SFU = 938.6  # Penticton, 2011-03-07
+_THRUST_FACTORS = {"thrust-half": 0.5, "thrust-double": 2.0, "thrust-none": 0.0}
+_FAULT_STREAM = 0xFA17
+
+
+class Fault(Section):
+    """One fault."""
+
+    kind: Kind = Field(description="What goes wrong")
+    day: float = Field(ge=0, le=36525, description="When, in days from the start")
+    hours: float | None = Field(
+        default=None,
+        gt=0,
+        le=876600,
+        description="For how long; unset, to the end, or once for reset, gps-jump and flux-spike",
+    )
+    jump_km: float = Field(default=5.0, gt=0, le=1000, description="Size of a gps-jump")
+    bad_byte_share: float = Field(default=0.001, gt=0, le=0.05, description="Rate of bus-noise")
+    every_minutes: float = Field(
+        default=120.0, ge=0.1, description="Time between the resets of one that lasts"
+    )
+
+
+def parse_fault(text: str) -> dict[str, object]:
+    """Turn `--fault KIND@DAY[+HOURS]` into a scenario's `[[fault]]` table."""
+    number = r"\s*(\d+\.?\d*|\.\d+)\s*"
+    match = re.fullmatch(rf"\s*([^@\s]+)\s*@{number}(?:\+{number})?", text)
+    if not match:
+        raise InputError(f"--fault {text!r} is not KIND@DAY[+HOURS], such as gps-outage@3+8")
+    if match[1].lower() not in KINDS:
+        raise InputError(f"unknown fault {match[1]!r}; use one of {', '.join(KINDS)}")
+    return {"kind": match[1].lower(), "day": float(match[2]), "hours": match[3] and float(match[3])}
+
+
+class Faults:
+    """The faults of one run, asked about as time goes by."""
+
+    def __init__(self, faults: Sequence[Fault], start_gps_s: float, seed: int) -> None:
+        self._faults = faults
+        self._start_gps_s = start_gps_s
+        self._random = np.random.default_rng([seed, _FAULT_STREAM])
+        self._frozen: dict[Fault, Fix] = {}
+        self._jumps_m: dict[Fault, np.ndarray] = {}
+
+    def _start(self, fault: Fault) -> float:
+        return self._start_gps_s + fault.day * 86400
+
+    def _end(self, fault: Fault) -> float:
+        return self._start(fault) + fault.hours * 3600 if fault.hours else math.inf
+
+    def _active(self, kind: str, gps_s: float) -> list[Fault]:
+        return [
+            f for f in self._faults if f.kind == kind and self._start(f) <= gps_s < self._end(f)
+        ]
+
+    def times_gps_s(self, kind: str, until_gps_s: float) -> list[float]:
+        """Return each instant at which a reset or a flux spike strikes."""
+        times: list[float] = []
+        for fault in self._faults:
+            if fault.kind == kind:
+                end_gps_s = min(self._end(fault), until_gps_s)
+                repeats = fault.hours and kind == "reset"
+                step_s = fault.every_minutes * 60 if repeats else 1e12
+                times += np.arange(self._start(fault), end_gps_s, step_s).tolist()
+        return sorted(times)
+
+    def receiver_back_gps_s(self, gps_s: float) -> float:
+        """Return the first time, from this one on, at which the receiver gives fixes."""
+        while gps_s < math.inf and (outages := self._active("gps-outage", gps_s)):
+            gps_s = max(map(self._end, outages))
+        return gps_s
+
+    def spoil_fix(self, fix: Fix) -> Fix:
+        for fault in self._active("gps-frozen", fix.gps_s):
+            fix = replace(self._frozen.setdefault(fault, fix), gps_s=fix.gps_s)
+        for fault in self._active("gps-jump", fix.gps_s):
+            if fault not in self._jumps_m:
+                direction = self._random.standard_normal(3)
+                self._jumps_m[fault] = direction / np.linalg.norm(direction) * fault.jump_km * 1e3
+            elif not fault.hours:
+                continue
+            fix = replace(fix, position_m=fix.position_m + self._jumps_m[fault])
+        return fix
+
+    def spoil_flux(self, flux_sfu: float, gps_s: float) -> float | None:
+        """Return the day's uplink, or None if there is none."""
+        if self._active("flux-stale", gps_s):
+            return None
+        lasting = any(fault.hours for fault in self._active("flux-spike", gps_s))
+        return BURST_SFU if lasting else flux_sfu
+
+    def thrust_factor(self, gps_s: float) -> float:
+        return math.prod(f for kind, f in _THRUST_FACTORS.items() if self._active(kind, gps_s))
+
+    def bad_byte_share(self, gps_s: float) -> float:
+        return max((fault.bad_byte_share for fault in self._active("bus-noise", gps_s)), default=0)
+
+    def spoil_bytes(self, data: bytes, share: float) -> bytes:
+        spoiled = bytearray(data)
+        for at in np.flatnonzero(self._random.random(len(data)) < share):
+            spoiled[at] ^= int(self._random.integers(1, 256))
+        return bytes(spoiled)

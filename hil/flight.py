@@ -1,0 +1,105 @@
+"""One spacecraft and its flight computer, flown step by step."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from nodekeeper.hil.avionics import StatusReporter, ThrusterUnit, fix_packet, time_packet
+from nodekeeper.hil.briefing import Briefing
+from nodekeeper.hil.faults import Faults
+from nodekeeper.hil.ground import GroundStation
+from nodekeeper.hil.lockstep import Lockstep
+from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.uplink import Uplink
+from nodekeeper.host_sim.paper_model import make_spacecraft
+from nodekeeper.host_sim.subsystems import Subsystems
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+
+
+class Flight:
+    """A step is one tick of the clock, with whatever else is due at that instant.
+
+    A real clock ticks each second. Here it skips the ticks in which the receiver sleeps and the
+    flight code has said that nothing is due.
+    """
+
+    def __init__(self, briefing: Briefing, weather: Weather, bus: Lockstep) -> None:
+        scenario, start_gps_s = briefing.scenario, briefing.start_gps_s
+        self.briefing = briefing
+        self.bus = bus
+        self.spacecraft = make_spacecraft(
+            scenario, scenario.environment, weather, start_gps_s, briefing.state_eci, scenario.seed
+        )
+        self.subsystems = Subsystems(scenario, self.spacecraft, scenario.seed)
+        self.faults = Faults(scenario.fault, start_gps_s, scenario.seed)
+        self.spacecraft.thrust_factor = self.faults.thrust_factor
+        self.uplink = Uplink(self.exchange, bus.target.key, bus.start())
+        self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
+        self.next_gps_ms = round(start_gps_s * 1e3)
+        self._status = StatusReporter(self.subsystems)
+        self._thruster = ThrusterUnit(self.spacecraft)
+        self._interval_ms = round(scenario.gps.interval_s * 1e3)
+        self._gps_ms = self._fix_gps_ms = self.next_gps_ms
+
+        self.exchange([time_packet(self._gps_ms)])
+        self.ground.set_up()
+        for gps_s in self.faults.times_gps_s("reset", start_gps_s + briefing.days * DAY_S):
+            self.ground.at(gps_s, self._reset)
+
+    def step(self) -> None:
+        self._gps_ms = gps_ms = self.next_gps_ms
+        gps_s = gps_ms / 1e3
+        self.spacecraft.advance(gps_s)
+        share = self.faults.bad_byte_share(gps_s)
+        self.bus.noise = partial(self.faults.spoil_bytes, share=share) if share else None
+
+        due = [time_packet(gps_ms), *self._status.packets(gps_s)]
+        if gps_ms == self._fix_gps_ms:
+            due.append(fix_packet(self.faults.spoil_fix(self.spacecraft.fix())))
+            self._next_fix_from(gps_ms + 1)
+        self.exchange(due)
+        self.ground.work(gps_s)
+
+        tick_gps_s = min(gps_ms // 1000 + self.bus.idle_s, self.ground.next_gps_s)
+        self.next_gps_ms = min(self._fix_gps_ms, max(math.ceil(tick_gps_s * 1e3), gps_ms + 1))
+
+    def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:
+        """Send packets now, and let the units act on the replies and answer in turn."""
+        replies = self.bus.exchange(uplink)
+        self._deliver(replies)
+        return replies
+
+    def _deliver(self, replies: list[Packet]) -> None:
+        answers: list[bytes] = []
+        for reply in replies:
+            if reply.name == "burn":
+                answers += self._thruster.take(reply)
+            elif reply.name == "cutoff":
+                self.spacecraft.abort()
+            elif reply.name == "receiver":
+                self._next_fix_from(self._gps_ms + 1000 * reply["sleep_s"])
+            elif reply.name == "boot":
+                self._status.forget()
+                answers += [time_packet(self._gps_ms), *self._status.packets(self._gps_ms / 1e3)]
+            else:
+                self.ground.hear(reply)
+        if answers:
+            self.exchange(answers)
+
+    def _next_fix_from(self, gps_ms: int) -> None:
+        """The receiver solves at whole multiples of its interval."""
+        while True:
+            gps_ms = -(-gps_ms // self._interval_ms) * self._interval_ms
+            back_gps_s = self.faults.receiver_back_gps_s(gps_ms / 1e3)
+            if back_gps_s == gps_ms / 1e3:
+                break
+            if back_gps_s == math.inf:
+                gps_ms = 2**62
+                break
+            gps_ms = max(math.ceil(back_gps_s * 1e3), gps_ms + 1)
+        self._fix_gps_ms = gps_ms
+
+    def _reset(self) -> None:
+        self._deliver(self.bus.restart(self.uplink.sign("reboot", {})))
+        self.exchange([time_packet(self._gps_ms)])  # in case noise took the `boot`

@@ -1,0 +1,79 @@
+"""Flies a scenario to its end, and keeps what was flown if it cannot get there."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from nodekeeper.hil.briefing import Briefing
+from nodekeeper.hil.flight import Flight
+from nodekeeper.hil.lockstep import Lockstep
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.host_sim.errors import NodekeeperError
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+
+
+@dataclass(frozen=True)
+class Flown:
+    """A finished flight, to be scored."""
+
+    flight: Flight
+    weather: Weather
+    obc: str
+    whole: bool
+    """It ran for at least the scenario's own length."""
+    stopped_by: NodekeeperError | KeyboardInterrupt | None
+
+
+def fly(
+    briefing: Briefing,
+    weather: Weather,
+    target: Target,
+    crossings: int | None = None,
+    progress: Callable[[float], object] = lambda _days: None,
+    recording: BinaryIO | None = None,
+) -> Flown:
+    """Fly for the briefing's days, or until so many crossings have been reported on."""
+    flight = Flight(briefing, weather, Lockstep(target, recording))
+    spacecraft = flight.spacecraft
+    end_gps_s = briefing.start_gps_s + briefing.days * DAY_S
+    stopped_by: NodekeeperError | KeyboardInterrupt | None = None
+    with _deferred_interrupt() as interrupted:
+        try:
+            while not crossings or len(spacecraft.crossings) < crossings:
+                if flight.next_gps_ms / 1e3 > end_gps_s:
+                    spacecraft.advance(end_gps_s)
+                    break
+                if interrupted.is_set():
+                    raise KeyboardInterrupt
+                flight.step()
+                progress((spacecraft.gps_s - briefing.start_gps_s) / DAY_S)
+        except (NodekeeperError, KeyboardInterrupt) as error:
+            stopped_by = error
+    spacecraft.abort()  # so that a burn under way is on record
+
+    scenario = briefing.scenario
+    if scenario.crossings:
+        whole = len(spacecraft.crossings) >= scenario.crossings
+    else:
+        whole = spacecraft.gps_s >= briefing.start_gps_s + (scenario.days or 0) * DAY_S
+    return Flown(flight, weather, target.name, whole, stopped_by)
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[threading.Event]:
+    """Let Ctrl-C or SIGTERM take effect between steps, where the record is consistent."""
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, lambda *_: interrupted.set()) for number in numbers]
+    try:
+        yield interrupted
+    finally:
+        for number, handler in zip(numbers, previous, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,159 @@
+"""The host's side of the bus: CCSDS space packets from the dictionary, in KISS frames."""
+
+import hmac
+import struct
+from binascii import crc_hqx
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.dictionary import CRC_BYTES, HEADER_BYTES, PacketType
+from nodekeeper.host_sim.errors import InputError
+
+WEEK_S = 604800
+ANGLE_PER_DEG = 2**31 / 360
+
+_HEADER = struct.Struct(">HHH")
+_TELECOMMAND = 0x1000
+_UNSEGMENTED = 0xC000
+_END, _ESCAPE = b"\xc0", b"\xdb"
+
+Value = int | str | Sequence[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    """A decoded downlink packet. Index it by the dictionary's field names."""
+
+    type: PacketType
+    fields: dict[str, int]
+    raw: bytes
+
+    @property
+    def name(self) -> str:
+        return self.type.name
+
+    def __getitem__(self, field: str) -> int:
+        return self.fields[field]
+
+    def choice(self, field: str) -> str:
+        """Return the name of the option that a field holds."""
+        choice = next(item.choice for item in self.type.fields if item.name == field)
+        options = dictionary.load().choices[choice or ""]
+        return options[self[field]] if self[field] < len(options) else str(self[field])
+
+    @property
+    def gps_s(self) -> float:
+        """The time in a packet that has a `week`."""
+        get = self.fields.get
+        tow_s = get("tow_s", 0) + get("tow_ms", 0) / 1e3 + get("time_us", 0) / 1e6
+        return self["week"] * WEEK_S + tow_s
+
+
+def crc16(data: bytes) -> int:
+    return crc_hqx(data, 0xFFFF)
+
+
+def angle(degrees: float) -> int:
+    """Return a longitude as the bus carries it."""
+    counts = (round(degrees * ANGLE_PER_DEG) + 2**30) % 2**31 - 2**30
+    return max(-dictionary.LARGEST_I32, min(dictionary.LARGEST_I32, counts))
+
+
+def pack(name: str, *values: int, count: int = 0) -> bytes:
+    """Build a bus packet from its fields in order, unchecked. This is the fast way."""
+    kind = dictionary.load().packets[name]
+    return _with_crc(_header(kind, count) + kind.body.pack(*values))
+
+
+def encode(name: str, **fields: Value) -> bytes:
+    """Build a bus packet from named fields. A choice may be given by name."""
+    return pack(name, *_checked(dictionary.load().packets[name], fields))
+
+
+def encode_command(name: str, key: bytes, counter: int, **fields: Value) -> bytes:
+    """Build a signed command."""
+    kind = dictionary.load().packets[name]
+    return sign(kind, kind.body.pack(*_checked(kind, fields)), key, counter)
+
+
+def sign(kind: PacketType, body: bytes, key: bytes, counter: int) -> bytes:
+    """Wrap a command's body with its header, counter, tag and CRC."""
+    signed = _header(kind, counter) + body + struct.pack(">i", counter)
+    return _with_crc(signed + hmac.digest(key, signed, "sha256"))
+
+
+def decode(raw: bytes) -> Packet | None:
+    """Return the downlink packet in `raw`, or None if it is damaged or unknown."""
+    kind = _telemetry_types().get(raw[:2])
+    if kind is None or len(raw) != kind.total_bytes or crc16(raw):
+        return None
+    values = kind.body.unpack_from(raw, HEADER_BYTES)
+    return Packet(kind, {f.name: value for f, value in zip(kind.fields, values, strict=True)}, raw)
+
+
+def split(data: bytes) -> Iterator[bytes]:
+    """Yield the packets that lie back to back in `data`, as in telemetry.bin."""
+    at = 0
+    while at < len(data):
+        end = at + HEADER_BYTES + 1 + int.from_bytes(data[at + 4 : at + 6])
+        yield data[at:end]
+        at = end
+
+
+def frame(packet: bytes) -> bytes:
+    escaped = packet.replace(_ESCAPE, b"\xdb\xdd").replace(_END, b"\xdb\xdc")
+    return b"\xc0\x00" + escaped + _END
+
+
+class Deframer:
+    """Takes bytes in any pieces and gives back the contents of whole frames."""
+
+    def __init__(self) -> None:
+        self._partial = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *whole, self._partial = (self._partial + data).split(_END)
+        return [
+            part[1:].replace(b"\xdb\xdc", _END).replace(b"\xdb\xdd", _ESCAPE)
+            for part in whole
+            if part
+        ]
+
+
+@cache
+def _telemetry_types() -> dict[bytes, PacketType]:
+    return {kind.apid.to_bytes(2): kind for kind in dictionary.load().group("telemetry")}
+
+
+def _header(kind: PacketType, count: int) -> bytes:
+    length = kind.total_bytes - HEADER_BYTES - 1
+    return _HEADER.pack(_TELECOMMAND | kind.apid, _UNSEGMENTED | count & 0x3FFF, length)
+
+
+def _with_crc(data: bytes) -> bytes:
+    return data + crc16(data).to_bytes(CRC_BYTES)
+
+
+def _checked(kind: PacketType, given: dict[str, Value]) -> list[int]:
+    names = [field.name for field in kind.fields]
+    if set(given) != set(names):
+        raise InputError(f"{kind.name} takes {', '.join(names) or 'no field'}")
+    values: list[int] = []
+    for field in kind.fields:
+        value = given[field.name]
+        where = f"{kind.name}.{field.name}"
+        if isinstance(value, str):
+            options = dictionary.load().choices.get(field.choice or "", ())
+            if value not in options:
+                raise InputError(f"{where} is {value!r}; use {', '.join(options) or 'a number'}")
+            value = options.index(value)
+        items = [value] if isinstance(value, int) else list(value)
+        if len(items) != (field.count or 1):
+            raise InputError(f"{where} takes {field.count or 1} numbers, not {len(items)}")
+        for item in items:
+            if not field.low <= item <= field.high:
+                raise InputError(f"{where} is {item}; use {field.low} to {field.high}")
+        values += items
+    return values

@@ -1,0 +1,150 @@
+"""What a scenario says. The world's own sections are in `host_sim.config`."""
+
+from datetime import UTC, date, datetime, time
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from nodekeeper.hil.faults import Fault
+from nodekeeper.host_sim.config import EnvironmentConfig, Section, Vehicle
+
+VERSION = 1
+
+
+class GridConfig(Section):
+    """The ground track to keep. With no step given, the starting altitude's own is taken."""
+
+    dlong_deg: float | None = Field(
+        default=None, ge=20, le=35, description="Westward step from one orbit to the next"
+    )
+    orbits: int | None = Field(default=None, ge=1, le=100000, description="Or so many orbits…")
+    days: int | None = Field(default=None, ge=1, le=10000, description="…in so many days")
+    node: Literal["ascending", "descending"] = Field(
+        default="ascending", description="The node that is held on the grid"
+    )
+    swath_km: float | None = Field(
+        default=None, gt=0, le=5000, description="The instrument's swath, for scoring coverage"
+    )
+    reference: bool = Field(
+        default=False, description="Follow an uplinked drag-free trajectory, node by node"
+    )
+    signature: bool = Field(default=True, description="Uplink the gravity signature")
+
+    @property
+    def step_deg(self) -> float | None:
+        return 360 * self.days / self.orbits if self.orbits and self.days else self.dlong_deg
+
+    @model_validator(mode="after")
+    def _has_one_step(self) -> Self:
+        if (self.orbits is None) != (self.days is None):
+            raise ValueError("orbits and days must be given together")
+        if self.orbits and self.dlong_deg:
+            raise ValueError("give dlong_deg, or orbits and days, but not both")
+        return self
+
+
+class ArbiterConfig(Section):
+    """The fuzzy rules."""
+
+    rules: str = Field(
+        default="default", max_length=20000, description="Rules as text, or default, crisp or none"
+    )
+
+
+class OperatorConfig(Section):
+    """Who answers when control.authority is approve."""
+
+    approves: bool = Field(default=True, description="Whether each plan is approved")
+    delay_minutes: float = Field(default=30.0, ge=0, le=4000, description="Time to answer")
+
+
+class Order(Section):
+    """A command that the ground sends during the run."""
+
+    day: float = Field(ge=0, le=36525, description="When, in days from the start")
+    send: Literal["abort", "hold", "resume", "calibrate", "set", "grid", "rules"] = Field(
+        description="What; hold is an abort that also enters safe mode"
+    )
+    control: dict[str, Any] = Field(default={}, description="For set: keys as under [control]")
+    dlong_deg: float | None = Field(default=None, ge=20, le=35, description="For grid: its step")
+    rules: str = Field(default="default", max_length=20000, description="For rules: their text")
+    pairs: int = Field(default=3, ge=1, le=10, description="For calibrate: test pairs")
+    altitude_m: float = Field(
+        default=40.0, ge=0.1, le=1000, description="For calibrate: what each pair should gain"
+    )
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        if self.send == "set" and not self.control:
+            raise ValueError("a set command needs control = { KEY = VALUE }")
+        if self.send == "grid" and not self.dlong_deg:
+            raise ValueError("a grid command needs dlong_deg")
+        return self
+
+
+class Requirements(Section):
+    """What the run must achieve, on the truth. Those of coverage apply to a whole run only."""
+
+    min_coverage_percent: float | None = Field(
+        default=None, ge=0, le=100, description="Least share of the equator seen"
+    )
+    max_gap_km: float | None = Field(default=None, ge=0, description="Most equator left unseen")
+    max_spacing_sd_m: float | None = Field(
+        default=None, ge=0, description="Most scatter between neighboring tracks"
+    )
+    max_abs_error_m: float | None = Field(default=None, ge=0, description="Largest track error")
+    max_error_sd_m: float | None = Field(default=None, ge=0, description="Most scatter of it")
+    max_delta_v_ratio: float | None = Field(
+        default=None, ge=0, description="Most Δv over what drag took, in a whole run"
+    )
+    settle_days: float = Field(
+        default=0.0, ge=0, description="Errors before this day are left out of the statistics"
+    )
+
+
+class Scenario(Vehicle):
+    """A mission: one spacecraft, its world, and what is asked of it."""
+
+    version: Literal[1] = Field(default=1, description="Of the scenario format")
+    name: str = Field(min_length=1, max_length=200, description="Shown in reports")
+    description: str = Field(default="", max_length=2000, description="A sentence for the report")
+    start: datetime = Field(description="A date or a time, in UTC unless it has an offset")
+    days: float | None = Field(default=None, gt=0, le=5400, description="The whole length…")
+    crossings: int | None = Field(
+        default=None, ge=1, le=180000, description="…or so many equator crossings"
+    )
+    seed: int = Field(default=1, ge=0, lt=2**63, description="Of every random draw")
+    flux: float | str | None = Field(
+        default=None, description="A constant solar flux, or a file; unset, the observed record"
+    )
+    environment: EnvironmentConfig = Field(default=EnvironmentConfig(), description="Forces")
+    grid: GridConfig = Field(default=GridConfig(), description="The track to keep")
+    control: dict[str, Any] = Field(default={}, description="The flight code's parameters")
+    arbiter: ArbiterConfig = Field(default=ArbiterConfig(), description="The fuzzy rules")
+    operator: OperatorConfig = Field(default=OperatorConfig(), description="The approver")
+    requirements: Requirements = Field(default=Requirements(), description="What must hold")
+    fault: tuple[Fault, ...] = Field(default=(), max_length=1000, description="What goes wrong")
+    command: tuple[Order, ...] = Field(default=(), max_length=1000, description="Timed commands")
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _as_utc(cls, value: object) -> datetime:
+        if isinstance(value, str):
+            try:
+                value = datetime.fromisoformat(value.strip())
+            except ValueError:
+                raise ValueError("write it as 1999-06-01 or 1999-06-01T12:00:00") from None
+        if not isinstance(value, date):
+            raise ValueError("write it as 1999-06-01 or 1999-06-01T12:00:00")
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        if not 1958 <= moment.year <= 2099:
+            raise ValueError("it must lie in the years 1958 to 2099")
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.days is None) == (self.crossings is None):
+            raise ValueError("give the run's length as days or as crossings, but not both")
+        if not (self.grid.step_deg or self.orbit.altitude_km or self.orbit.position_m):
+            raise ValueError("give grid.dlong_deg, grid.orbits and grid.days, or orbit.altitude_km")
+        return self

@@ -1,0 +1,167 @@
+"""Reads a scenario from TOML, applies overrides, and refuses by name whatever cannot fly."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.rules import compile_rules
+from nodekeeper.hil.scenario import VERSION, Scenario
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.textfile import read_text
+
+LIMIT_BYTES = 1_000_000
+_LONGEST_CHAIN = 8
+
+# Giving a key withdraws those that say the same thing another way.
+_RIVALS = {
+    "days": ("crossings",),
+    "crossings": ("days",),
+    "dlong_deg": ("orbits", "days"),
+    "orbits": ("dlong_deg",),
+}
+
+Table = dict[str, Any]
+
+
+def built_in_names() -> list[str]:
+    folder = files("nodekeeper.host_sim").joinpath("scenarios")
+    return sorted(entry.name.removesuffix(".toml") for entry in folder.iterdir())
+
+
+def load_scenario(
+    source: str | Path,
+    settings: Mapping[str, object] | None = None,
+    faults: Sequence[Mapping[str, object]] = (),
+) -> Scenario:
+    """Load a built-in name or a file. `settings` are dotted keys; `faults` add to the file's."""
+    table = _read(str(source), Path(), _LONGEST_CHAIN)
+    for key, value in (settings or {}).items():
+        override: Any = value
+        for part in reversed(key.strip().split(".")):
+            override = {part: override}
+        table = _merge(table, _lowercase(override))
+    if faults and isinstance(table.setdefault("fault", []), list):
+        table["fault"] = [*table["fault"], *faults]
+    try:
+        return check(table)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def parse_setting(text: str) -> tuple[str, object]:
+    """Split `--set KEY=VALUE`. The value is read as TOML if it can be, and else as text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {text!r} is not KEY=VALUE, such as gps.noise_m=0")
+    if value.strip().lower() in ("true", "false"):
+        value = value.lower()
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value.strip()
+
+
+def check(table: Table) -> Scenario:
+    version = table.get("version", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(f"it is format version {version}; upgrade nodekeeper to read it")
+    orbit = table.get("orbit")
+    if isinstance(orbit, dict) and hasattr(orbit.get("node_local_time"), "hour"):
+        orbit["node_local_time"] = f"{orbit['node_local_time']:%H:%M:%S}"  # TOML's own time
+    try:
+        scenario = Scenario.model_validate(table)
+    except ValidationError as error:
+        raise InputError("; ".join(map(_explain, error.errors()[:3]))) from None
+    for control in (scenario.control, *(order.control for order in scenario.command)):
+        onboard_values(control)
+    for text in (scenario.arbiter.rules, *(order.rules for order in scenario.command)):
+        compile_rules(text)
+    return scenario
+
+
+def onboard_values(control: Mapping[str, object]) -> dict[int, int]:
+    """Return the integers that `[control]` keys stand for, by parameter number."""
+    parameters = dictionary.load().parameters
+    for key in control:
+        if key not in parameters:
+            raise InputError(f"unknown key control.{key}{_hint(key, parameters)}")
+    return {parameters[key].number: parameters[key].onboard(control[key]) for key in control}
+
+
+def _read(source: str, folder: Path, depth: int) -> Table:
+    if source in built_in_names() and not (folder / source).is_file():
+        text = (
+            files("nodekeeper.host_sim").joinpath("scenarios", f"{source}.toml").read_text("utf-8")
+        )
+    elif (folder / source).exists():
+        text = read_text(folder / source, limit_bytes=LIMIT_BYTES)
+    else:
+        raise InputError(
+            f"{source} is neither a file nor a built-in scenario ({', '.join(built_in_names())})"
+        )
+    try:
+        table: Table = _lowercase(tomllib.loads(text.replace("\xa0", " ")))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source} is not valid TOML: {error}") from None
+    here = (folder / source).parent
+    table.setdefault("name", Path(source).name.split(".")[0] or source)
+    if isinstance(table.get("flux"), str):
+        table["flux"] = str(here / table["flux"])
+    if "extends" not in table:
+        return table
+    if depth == 0:
+        raise InputError(f"{source}: its `extends` leads in a circle")
+    return _merge(_read(str(table.pop("extends")), here, depth - 1), table)
+
+
+def _merge(base: Table, override: Table) -> Table:
+    withdrawn = {rival for key in override for rival in _RIVALS.get(key, ())}
+    merged = {key: value for key, value in base.items() if key not in withdrawn}
+    for key, value in override.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merge(merged[key], value) if both_tables else value
+    return merged
+
+
+def _lowercase(value: Any) -> Any:  # noqa: ANN401 - any TOML value
+    if isinstance(value, list):
+        return [_lowercase(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {key.lower(): _lowercase(item) for key, item in value.items()}
+    if len(lowered) < len(value):
+        raise InputError(f"two of these keys differ only in case: {', '.join(value)}")
+    return lowered
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    path = [part for part in error["loc"] if part not in ("float", "str")]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+    if error["type"] == "extra_forbidden":
+        return f"unknown key {key}{_hint(path[-1], _keys_under(path[:-1]))}"
+    if error["type"] == "missing":
+        return f"{key} is missing"
+    problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if isinstance(error["input"], dict):
+        return f"{key}: {problem}" if key else str(problem)
+    return f"{key} is {str(error['input'])[:60]!r}: {problem}"
+
+
+def _keys_under(path: Sequence[str | int]) -> list[str]:
+    model: type[BaseModel] = Scenario
+    for part in path:
+        if isinstance(part, str):
+            annotation = model.model_fields[part].annotation
+            model = next(iter(get_args(annotation)), annotation)  # type: ignore[assignment]
+    return list(model.model_fields)
+
+
+def _hint(key: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(key, list(known), 1)
+    return f"; did you mean {close[0]}?" if close else "; docs/scenarios.md lists the keys"

@@ -1,0 +1,133 @@
+"""nodekeeper from Python: fly a scenario and get its results. See docs/api.md."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from nodekeeper.hil.briefing import Briefing, brief
+from nodekeeper.hil.faults import parse_fault
+from nodekeeper.hil.mission import Flown, fly
+from nodekeeper.hil.scenario import Scenario
+from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.hil.targets.choose import open_target
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+from nodekeeper.tools.design.coverage import fewest_crossings, predict
+from nodekeeper.tools.readers.flux import read_flux
+from nodekeeper.tools.scoring import Score, score
+
+SUMMARY_VERSION = 1
+_LONGEST_DAYS = 5400
+_POOR_COVERAGE_PERCENT = 98.0
+
+
+@dataclass(frozen=True)
+class Result:
+    flown: Flown
+    score: Score
+    notes: list[str]
+    """What was assumed or screened, as sentences."""
+
+    @property
+    def summary(self) -> dict[str, object]:
+        """The contents of summary.json."""
+        scenario = self.flown.flight.briefing.scenario
+        return {
+            "version": SUMMARY_VERSION,
+            "scenario": scenario.name,
+            "obc": self.flown.obc,
+            "start_utc": f"{scenario.start:%Y-%m-%dT%H:%M:%SZ}",
+            "seed": scenario.seed,
+            **self.score.figures,
+            "completed": self.flown.stopped_by is None,
+            "requirements_met": self.score.requirements_met,
+            "requirements": [vars(check) for check in self.score.checks],
+            "notes": self.notes,
+        }
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A scenario that has been checked and is ready to fly."""
+
+    briefing: Briefing
+    weather: Weather
+    crossings: int | None
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def planned_days(self) -> float:
+        if self.crossings:
+            return self.crossings * self.briefing.grid.period_s / 2 / DAY_S
+        return self.briefing.days
+
+    def fly(
+        self,
+        target: Target,
+        progress: Callable[[float], object] = lambda _days: None,
+        uplink_file: Path | None = None,
+    ) -> Result:
+        with uplink_file.open("wb") if uplink_file else nullcontext() as recording:
+            flown = fly(self.briefing, self.weather, target, self.crossings, progress, recording)
+        return Result(flown, score(flown), self.warnings + self.notes)
+
+
+def run(
+    scenario: str | Path,
+    obc: str = "unix",
+    days: float | None = None,
+    settings: Mapping[str, object] | None = None,
+    faults: Sequence[str] = (),
+) -> Result:
+    """Fly a built-in scenario or a file. `settings` and `faults` are as `--set` and `--fault`."""
+    prepared = prepare(load_scenario(scenario, settings, list(map(parse_fault, faults))), days)
+    with open_target(obc) as target:
+        return prepared.fly(target)
+
+
+def prepare(scenario: Scenario, days: float | None = None) -> Prepared:
+    if days is not None and not 0 < days <= _LONGEST_DAYS:
+        raise InputError(f"--days is {days:g}; give more than 0 and at most {_LONGEST_DAYS}")
+    briefing = brief(scenario, days)
+    weather, notes = _weather(briefing)
+    crossings = None if days else scenario.crossings
+    return Prepared(briefing, weather, crossings, notes, _warnings(briefing))
+
+
+def _weather(briefing: Briefing) -> tuple[Weather, list[str]]:
+    scenario = briefing.scenario
+    if isinstance(scenario.flux, str):
+        first_day = scenario.start.date() - timedelta(1)  # the first uplink is a day old
+        last_day = first_day + timedelta(math.ceil(briefing.days) + 2)
+        daily = read_flux(Path(scenario.flux)).daily(first_day, last_day)
+        return Weather.from_daily(daily.first_day, daily.flux_sfu, daily.ap), list(daily.notes)
+    weather = Weather.observed() if scenario.flux is None else Weather.constant(scenario.flux)
+    return weather, weather.notes(
+        briefing.start_gps_s, briefing.start_gps_s + briefing.days * DAY_S
+    )
+
+
+def _warnings(briefing: Briefing) -> list[str]:
+    scenario, grid = briefing.scenario, briefing.grid
+    warnings = [
+        f"The {fault.kind} fault on day {fault.day:g} comes after the run's end."
+        for fault in scenario.fault
+        if fault.day >= briefing.days
+    ]
+    if swath_km := scenario.grid.swath_km:
+        planned = scenario.crossings or round(2 * (scenario.days or 0) * DAY_S / grid.period_s)
+        crossings = max(planned, round(1.04 * fewest_crossings(swath_km)))  # a little overlap
+        best = predict(grid.dlong_deg, swath_km, crossings, grid.inclination_deg).coverage_percent
+        if best < _POOR_COVERAGE_PERCENT:
+            warnings.append(
+                f"A DLONG of {grid.dlong_deg:.7f}° cannot cover the equator: even a perfect track "
+                f"sees {best:.1f} % of it in {crossings:,} crossings. "
+                "`nodekeeper design search` lists steps that can."
+            )
+    return warnings

@@ -1,0 +1,137 @@
+"""`nodekeeper run`: fly a scenario."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nodekeeper.tools.api import Result
+
+EXIT_MISSED = 1
+EXIT_FAILED = 2
+EXIT_INTERRUPTED = 130
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "run",
+        help="fly a scenario",
+        description="Fly a scenario, and write its results and a report.",
+        epilog="Exit status: 0 requirements met, 1 one was missed, 2 bad input or a failed tool.",
+    )
+    parser.add_argument("scenario", help="a TOML file, or a built-in name such as tmla")
+    add_target_arguments(parser)
+    parser.add_argument("--days", type=float, metavar="N", help="default: the whole scenario")
+    parser.add_argument("--start", metavar="DATE", help="in UTC, such as 2003-08-01")
+    parser.add_argument("--seed", type=int, metavar="N", help="of every random draw")
+    parser.add_argument("--flux", metavar="FILE|NUMBER", help="default: the observed record")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="change any scenario key"
+    )
+    parser.add_argument(
+        "--fault",
+        action="append",
+        default=[],
+        metavar="KIND@DAY[+HOURS]",
+        help="make something go wrong, such as gps-outage@3+8",
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: out/NAME")
+    parser.add_argument(
+        "--record-uplink", action="store_true", help="also keep every byte sent, in uplink.bin"
+    )
+    parser.set_defaults(handler=_run)
+
+
+def add_target_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--obc",
+        default="auto",
+        metavar="TARGET",
+        help="auto (default), renode, qemu, unix, cpython or serial:PORT",
+    )
+    parser.add_argument("--key", type=Path, metavar="FILE", help="a real board's uplink key")
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from nodekeeper.hil.faults import parse_fault
+    from nodekeeper.hil.scenario_file import load_scenario
+    from nodekeeper.hil.targets.choose import open_target
+    from nodekeeper.tools.api import prepare
+    from nodekeeper.tools.report.files import make_folder, write_results
+
+    faults = list(map(parse_fault, arguments.fault))
+    scenario = load_scenario(arguments.scenario, _settings(arguments), faults)
+    prepared = prepare(scenario, arguments.days)
+    folder = arguments.out or Path(
+        "out", re.sub(r"[^\w-]+", "-", scenario.name).strip("-") or "run"
+    )
+    for warning in prepared.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+    with open_target(arguments.obc, arguments.key) as target:
+        make_folder(folder)
+        print(f"Flying {scenario.name} on {target.name}.", flush=True)
+        uplink_file = folder / "uplink.bin" if arguments.record_uplink else None
+        shape = "{percentage:3.0f}%|{bar}| day {n:.1f} of {total:.1f} [{elapsed}<{remaining}]"
+        quiet_s = 0.2 if sys.stderr.isatty() else 20  # a log wants few lines
+        total = prepared.planned_days
+        with tqdm(total=total, bar_format=shape, mininterval=quiet_s) as bar:
+            result = prepared.fly(
+                target, lambda days: bar.update(min(days, total) - bar.n), uplink_file
+            )
+            if not result.flown.stopped_by:
+                bar.update(total - bar.n)
+    _print_result(result)
+    write_results(result, folder)
+    print(f"Report: {(folder / 'report.html').resolve()}")
+    return _status(result)
+
+
+def _settings(arguments: argparse.Namespace) -> dict[str, object]:
+    from nodekeeper.hil.scenario_file import parse_setting
+
+    settings = dict(map(parse_setting, arguments.set))
+    if arguments.flux is not None:
+        is_number = re.fullmatch(r"[-+]?\d+\.?\d*", arguments.flux)
+        settings["flux"] = float(arguments.flux) if is_number else arguments.flux
+    given = {"start": arguments.start, "seed": arguments.seed}
+    return settings | {key: value for key, value in given.items() if value is not None}
+
+
+def _print_result(result: "Result") -> None:
+    figures = result.score.figures
+    lines = [
+        ("Flown", "{days:.1f} days, {crossings:,} crossings, {maneuvers:,} maneuvers", "days"),
+        ("Track error", "{error_sd_m:.1f} m sd, {max_abs_error_m:.1f} m at worst", "error_sd_m"),
+        ("Coverage", "{coverage_percent:.3f} %, {gap_km:,.1f} km unseen", "coverage_percent"),
+        ("Spacing", "{spacing_sd_m:.1f} m sd", "spacing_sd_m"),
+        ("Δv", "{delta_v_mps:.4g} m/s; drag took {drag_delta_v_mps:.4g} m/s", "delta_v_mps"),
+    ]
+    for title, text, needs in lines:
+        if figures[needs] is not None:
+            print(f"  {title:<12} {text.format(**figures)}")
+    for check in result.score.checks:
+        word = {True: "met", False: "MISSED", None: "not judged"}[check.met]
+        detail = "the run is too short" if check.met is None else check.measured
+        print(f"  {word:<12} {check.text} ({detail})")
+    for note in result.notes[:5]:
+        print(f"Note: {note}")
+    if len(result.notes) > 5:
+        print(f"Note: the report has {len(result.notes) - 5} more notes.")
+
+
+def _status(result: "Result") -> int:
+    from nodekeeper.host_sim.model import ReentryError
+
+    stopped_by = result.flown.stopped_by
+    if stopped_by is None:
+        return 0 if result.score.requirements_met else EXIT_MISSED
+    cause = str(stopped_by).rstrip(".") or "interrupted"
+    print(f"nodekeeper: {cause}. What was flown has been kept.", file=sys.stderr)
+    if isinstance(stopped_by, KeyboardInterrupt):
+        return EXIT_INTERRUPTED
+    return EXIT_MISSED if isinstance(stopped_by, ReentryError) else EXIT_FAILED

@@ -1,0 +1,89 @@
+"""Generates the flight code's constants, parameters and packet codecs."""
+
+from nodekeeper.hil.dictionary import TYPES, Dictionary, Field, PacketType
+
+NOTICE = "Generated from firmware/dictionary.toml by `make generate`. Do not edit."
+
+
+def _module(title: str, lines: list[str]) -> str:
+    return "\n".join([f'"""{title}\n\n{NOTICE}\n"""', "", *lines]) + "\n"
+
+
+def _tuple(name: str, items: list[str], indent: str = "") -> list[str]:
+    return [f"{indent}{name} = (", *(f"{indent}    {item}," for item in items), f"{indent})"]
+
+
+def codes(dictionary: Dictionary) -> str:
+    lines = [f"VERSION = {dictionary.version}"]
+    lines += [f"{name.upper()} = {value}" for name, value in dictionary.constants.items()]
+    for name, options in dictionary.choices.items():
+        lines.append("")
+        lines += [f"{name}_{option} = {n}".upper() for n, option in enumerate(options)]
+        lines.append(f"{name.upper()}_COUNT = {len(options)}")
+    throttled = sum(1 << n for n, event in enumerate(dictionary.events.values()) if event.throttled)
+    lines.append(f"THROTTLED_EVENTS = {throttled}")
+    for packet in dictionary.packets.values():
+        name = packet.name.upper()
+        lines += ["", f"APID_{name} = {packet.apid}", f"{name}_BYTES = {packet.total_bytes}"]
+        lines += [f"{name}_AT_{field.name.upper()} = {field.offset}" for field in packet.fields]
+    telemetry = [packet.apid for packet in dictionary.group("telemetry")]
+    commands = [packet.apid for packet in dictionary.group("command")]
+    lines += ["", f"FIRST_TELEMETRY = {min(telemetry)}", f"LAST_TELEMETRY = {max(telemetry)}"]
+    longest = max(packet.total_bytes for packet in dictionary.group("telemetry"))
+    lines.append(f"MAX_TELEMETRY_BYTES = {longest}")
+    lines += [f"FIRST_COMMAND = {min(commands)}", f"LAST_COMMAND = {max(commands)}"]
+    return _module("Numbers on the bus. The build writes them into the code that uses them.", lines)
+
+
+def parameters(dictionary: Dictionary) -> str:
+    entries = list(dictionary.parameters.values())
+    lines = _tuple("LOWEST", [str(round(entry.min * entry.scale)) for entry in entries])
+    lines += _tuple("HIGHEST", [str(round(entry.max * entry.scale)) for entry in entries])
+    lines += ["", "", "class Parameters:"]
+    lines += _tuple("SAVED", [f'"{entry.name}"' for entry in entries], "    ")
+    lines += ["", "    def __init__(self) -> None:"]
+    lines += [f"        self.{entry.name} = {entry.onboard(entry.default)}" for entry in entries]
+    return _module("The parameters, with their defaults and ranges, in order of number.", lines)
+
+
+def _layout_row(field: Field) -> str:
+    _, low, high = TYPES[field.type]
+    if field.type != "i32" and (field.low, field.high) == (low, high):
+        return ""
+    return f"({field.offset}, {field.item_bytes}, {field.count or 1}, {field.low}, {field.high})"
+
+
+def layouts(dictionary: Dictionary) -> str:
+    """A tuple of constants costs no RAM on the board, where a dictionary or a class would."""
+    packets = {p.apid: p for p in dictionary.packets.values() if p.group != "telemetry"}
+    lines = ["# APID, length, then (offset, bytes, count, low, high) of each field with a range."]
+    lines += ["# fmt: off", "LAYOUTS = ("]
+    for apid, packet in packets.items():
+        rows = [row for row in map(_layout_row, packet.fields) if row]
+        lines.append(f"    ({apid}, {packet.total_bytes}, (  # {packet.name}")
+        lines += [f"        {row}," for row in rows]
+        lines.append("    )),")
+    lines += [")", "# fmt: on"]
+    return _module("The length of each incoming packet and the ranges of its fields.", lines)
+
+
+def _sender(packet: PacketType) -> list[str]:
+    arguments = ["self", *(f"{field.name}: int" for field in packet.fields)]
+    one_line = f"    def {packet.name}({', '.join(arguments)}) -> None:"
+    lines = ["", one_line]
+    if len(one_line) > 100:
+        lines = ["", f"    def {packet.name}(", *(f"        {a}," for a in arguments)]
+        lines.append("    ) -> None:")
+    if packet.fields:
+        lines.append("        packet = self.packet")
+    lines += [f"        put(packet, {f.offset}, {f.item_bytes}, {f.name})" for f in packet.fields]
+    lines.append(f"        self.send({packet.apid}, {packet.total_bytes})")
+    return lines
+
+
+def downlink(dictionary: Dictionary) -> str:
+    lines = ["from .link import Sender", "from .wire import put", "", ""]
+    lines += ["class Downlink(Sender):", '    """One method for each packet."""']
+    for packet in dictionary.group("telemetry"):
+        lines += _sender(packet)
+    return _module("The packets that the flight code sends.", lines)

@@ -1,0 +1,87 @@
+"""Writes what a run leaves in its folder."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from nodekeeper.hil.packets import ANGLE_PER_DEG
+from nodekeeper.host_sim.errors import InputError, ToolError
+from nodekeeper.host_sim.thruster import DeliveredBurn
+from nodekeeper.host_sim.timescale import iso_utc
+from nodekeeper.tools.api import Result
+from nodekeeper.tools.scoring import NodeRow
+
+NODE_COLUMNS = (
+    "time_utc",
+    "kind",
+    "longitude_deg",
+    "error_m",
+    "onboard_time_utc",
+    "onboard_longitude_deg",
+)
+BURN_COLUMNS = ("maneuver", "start_utc", "duration_s", "delta_v_mps", "along_track_mps")
+
+
+def make_folder(folder: Path) -> None:
+    """Fail now, not after the flight, if the results cannot go there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / ".writable"
+        probe.write_bytes(b"\n")
+        probe.unlink()
+    except OSError as error:
+        raise InputError(
+            f"cannot write in {folder}: {error.strerror}. Choose another --out."
+        ) from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Write whole or not at all, so that a full disk spoils no earlier result."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise ToolError(f"cannot write {path}: {error.strerror}.") from None
+
+
+def write_results(result: Result, folder: Path) -> None:
+    """Write the smallest files first: they are the likeliest to fit."""
+    flight = result.flown.flight
+    write_file(folder / "summary.json", json.dumps(result.summary, indent=2) + "\n")
+    write_file(folder / "burns.csv", csv_text(BURN_COLUMNS, map(burn_row, flight.spacecraft.burns)))
+    write_file(folder / "nodes.csv", csv_text(NODE_COLUMNS, map(node_row, result.score.rows)))
+    write_file(folder / "telemetry.bin", b"".join(packet.raw for packet in flight.bus.telemetry))
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def node_row(row: NodeRow) -> list[str]:
+    crossing, onboard = row.crossing, row.onboard
+    return [
+        iso_utc(crossing.gps_s),
+        crossing.kind,
+        f"{crossing.longitude_deg:.8f}",
+        "" if row.error_m is None else f"{row.error_m:.3f}",
+        iso_utc(onboard.gps_s) if onboard else "",
+        f"{onboard['longitude'] / ANGLE_PER_DEG:.8f}" if onboard else "",
+    ]
+
+
+def burn_row(burn: DeliveredBurn) -> list[object]:
+    return [
+        burn.maneuver,
+        iso_utc(burn.start_gps_s),
+        f"{burn.duration_s:.3f}",
+        f"{burn.delta_v_mps:.9f}",
+        f"{burn.rtn_mps[1]:.9f}",
+    ]
