@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 _HOUSEKEEPING_S = const(3 * 3600)
 _MACHINE_S = const(86400)
 _LONGEST_IDLE_S = const(3600)
-_UPSETS_TIMING_UMPS = const(2000000)
 
 
 class Computer:
@@ -107,10 +106,7 @@ class Computer:
 
     def _take_node(self, node: Node) -> None:
         self.guidance.run(node)
-        if (
-            self.guidance.sequencer.is_busy()
-            and self.guidance.plan.delta_v_umps() > _UPSETS_TIMING_UMPS
-        ):
+        if self.guidance.upsets_timing():
             self.navigation.forget_timing()
         sleep_s = self.navigation.sleep_s()
         if sleep_s > 0:
@@ -120,26 +116,20 @@ class Computer:
     def _work(self, changed: bool) -> None:
         """Do whatever is due, save, and only then command the thruster."""
         guidance, now_s = self.guidance, self.clock.now_s
-        sequencer = guidance.sequencer
-        if now_s >= guidance.track.overdue_s():
-            guidance.run(None)
-            changed = True
         self.health.note_uptime(now_s)
-        if sequencer.run() or changed:
+        if guidance.work() or changed:
             self.memory.save_state()
-        sequencer.command()
+        guidance.sequencer.command()
         if now_s >= self.housekeeping_s:
             self._keep_house()
         self._schedule()
 
     def _schedule(self) -> None:
-        guidance = self.guidance
-        self.due_s = min(guidance.sequencer.due_s(), guidance.track.overdue_s())
         # Housekeeping usually rides on a node's step. This is for when none comes.
-        self.due_s = min(self.due_s, self.housekeeping_s + _LONGEST_IDLE_S)
+        self.due_s = min(self.guidance.due_s(), self.housekeeping_s + _LONGEST_IDLE_S)
 
     def _take_other(self, apid: int) -> None:
-        link, guidance = self.link, self.guidance
+        link = self.link
         packet = link.packet
         if codes.FIRST_COMMAND <= apid <= codes.LAST_COMMAND:
             self._take_command(apid)
@@ -148,13 +138,9 @@ class Computer:
             self.down.ready(u16(packet, codes.SYNC_AT_TOKEN), idle_s)
         elif apid < 0 or not (link.is_known() and link.is_in_range()):
             self._drop_frame()
-        elif apid == codes.APID_BURN_ACK:
-            guidance.sequencer.confirm(u16(packet, codes.BURN_ACK_AT_BURN))
+        else:
+            self.guidance.receive(packet)
             self._schedule()
-        elif apid == codes.APID_POWER:
-            guidance.status.receive_power(packet)
-        elif apid == codes.APID_WINDOWS:
-            guidance.status.receive_windows(packet)
 
     def _drop_frame(self) -> None:
         self.events.report(codes.EVENT_BAD_FRAME, self.link.count_bad_frame())

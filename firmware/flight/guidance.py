@@ -19,8 +19,10 @@ from .status import Status
 from .thruster import Thruster
 from .track import Track
 from .viper import const
+from .wire import u16
 
 _DEAD_Q20 = const(1 << 18)  # a quarter of the nominal thrust
+_UPSETS_TIMING_UMPS = const(1000000)
 _MANEUVER_MASK = const(0xFFFFFF)
 
 
@@ -42,6 +44,31 @@ class Guidance:
         self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
         self.calibration = Calibration(self.track, events)
         self.laws = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
+
+    def receive(self, packet: bytearray) -> None:
+        """Take a checked packet from another unit on the bus."""
+        apid = packet[1]
+        if apid == codes.APID_BURN_ACK:
+            self.sequencer.confirm(u16(packet, codes.BURN_ACK_AT_BURN))
+        elif apid == codes.APID_POWER:
+            self.status.receive_power(packet)
+        elif apid == codes.APID_WINDOWS:
+            self.status.receive_windows(packet)
+
+    def due_s(self) -> int:
+        """Return when `work` next has something to do."""
+        return min(self.sequencer.due_s(), self.track.overdue_s())
+
+    def work(self) -> bool:
+        """Do what the clock has made due. Return whether there is anything to save."""
+        missed = self.clock.now_s >= self.track.overdue_s()
+        if missed:
+            self.run(None)
+        return self.sequencer.run() or missed
+
+    def upsets_timing(self) -> bool:
+        """Whether the plan under way could move a node by more than the receiver's lead."""
+        return self.sequencer.is_busy() and self.plan.delta_v_umps() > _UPSETS_TIMING_UMPS
 
     def run(self, node: Node | None) -> None:
         """Take a node, or None for one that did not come. A fault in here is contained."""
