@@ -1,0 +1,1 @@
+"""Replays a real orbit through the flight code."""
