@@ -1,12 +1,19 @@
 """Everything that is settled before a flight: the start state, and what the ground will uplink."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.flight_dynamics import GridDesign, Signature, design_grid, fit_signature
+from nodekeeper.hil.flight_dynamics import (
+    M_PER_DEG,
+    GridDesign,
+    Signature,
+    design_grid,
+    drifting,
+    fit_signature,
+)
 from nodekeeper.hil.rules import RuleTable, compile_rules
 from nodekeeper.hil.scenario import Scenario
 from nodekeeper.hil.scenario_file import onboard_values
@@ -16,7 +23,7 @@ from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
 from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.spacecraft import drag_free_crossings, mean_elements
-from nodekeeper.host_sim.timescale import DAY_S, utc_to_gps_s
+from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s, utc_to_gps_s
 
 _ALTITUDE_MARGIN_KM = 50.0
 _RESERVE_SHARE = 0.02
@@ -44,25 +51,78 @@ class Briefing:
     rules: RuleTable
     control: dict[str, object]
     """The scenario's `[control]` keys, with those that the ground derives."""
+    companions: dict[str, "Briefing"] = field(default_factory=dict)
 
 
 def brief(scenario: Scenario, days: float | None = None) -> Briefing:
-    """Prepare the whole scenario, or a flight of `days`."""
+    """Prepare the whole scenario, or a flight of `days`, for every spacecraft in it."""
+    members = [*scenario.companion.items(), ("", scenario)]
+    leaders = {member.formation.leader for _, member in members if member.formation}
+    if leaders - set(scenario.companion):
+        raise InputError("formation.leader must name a [companion.NAME] of the scenario")
+    briefed: dict[str, Briefing] = {}
+    for name, member in sorted(members, key=lambda item: item[0] not in leaders):
+        leader = briefed[member.formation.leader] if member.formation else None
+        briefed[name] = _brief_one(member, days, leader, leads=name in leaders)
+    return replace(briefed.pop(""), companions=briefed)
+
+
+def _brief_one(
+    scenario: Scenario, days: float | None, leader: Briefing | None, leads: bool
+) -> Briefing:
     start_gps_s = float(round(utc_to_gps_s(scenario.start)))
-    state_eci = initial_state(scenario, scenario.environment, start_gps_s, scenario.grid.step_deg)
+    if leader:
+        scenario = _behind(scenario, leader)
+    wanted, environment = scenario.grid, scenario.environment
+    through = None
+    if wanted.longitude_deg is not None:
+        through = wanted.node, wanted.longitude_deg + wanted.shift_km * 1e3 / M_PER_DEG
+    state_eci = initial_state(scenario, environment, start_gps_s, wanted.step_deg, through)
     grid = _grid(scenario, state_eci)
     # A run of so many crossings stops at the last of them; this only bounds it.
     days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
-    wanted = scenario.grid.signature and scenario.environment.model == "full"
-    signature = fit_signature(scenario, grid, start_gps_s) if wanted else None
+    has_signature = wanted.signature and environment.model == "full"
+    signature = fit_signature(scenario, grid, start_gps_s) if has_signature else None
     reference = None
-    if scenario.grid.reference:
+    if wanted.reference:
         grid, reference = _reference(scenario, grid, signature, start_gps_s, days)
+    elif through or leads:
+        crossings = drag_free_crossings(scenario, environment, start_gps_s, state_eci, 2)
+        first = crossings[crossings[0].kind != grid.kind]
+        clean_deg = first.longitude_deg - (signature.at(first)[0] / M_PER_DEG if signature else 0)
+        if through:
+            # The grid's own line: the nearest of all that it has in a whole cycle.
+            apart_deg = 360 / wanted.orbits if wanted.orbits else grid.dlong_deg
+            clean_deg -= math.remainder(math.remainder(clean_deg - through[1], 360), apart_deg)
+        grid = replace(grid, anchor=(round(first.gps_s, 3), float(clean_deg)))
+    for order in scenario.command:
+        if order.send == "drift":
+            if not grid.anchor:
+                raise InputError(
+                    "a drift command needs grid.longitude_deg, grid.system or a leader"
+                )
+            drifting(grid, start_gps_s, order.to_km - wanted.shift_km, order.over_days)
     control = {**_derived_control(scenario, grid, signature), **scenario.control}
     _check_control(control)
     rules = compile_rules(scenario.arbiter.rules)
     return Briefing(
         scenario, start_gps_s, days, state_eci, grid, signature, reference, rules, control
+    )
+
+
+def _behind(scenario: Scenario, leader: Briefing) -> Scenario:
+    """Give a follower its leader's grid, and the plane that makes it cross there `lag_s` later."""
+    assert scenario.formation
+    assert leader.grid.anchor
+    late_s = scenario.formation.lag_s + scenario.grid.shift_km * 1e3 / M_PER_DEG * DAY_S / 360
+    seconds = (leader.scenario.orbit.node_local_time_h * 3600 + late_s) % DAY_S
+    local_time = f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:09.6f}"
+    line = {"node": leader.grid.kind, "longitude_deg": leader.grid.anchor[1]}
+    return scenario.model_copy(
+        update={
+            "orbit": scenario.orbit.model_copy(update={"node_local_time": local_time}),
+            "grid": scenario.grid.model_copy(update=line),
+        }
     )
 
 
@@ -109,6 +169,8 @@ def _derived_control(
 ) -> dict[str, object]:
     craft, thruster, orbit = scenario.spacecraft, scenario.thruster, scenario.orbit
     height_km = (grid.radius_m - EARTH_RADIUS_M) / 1e3
+    start_gps_s = utc_to_gps_s(scenario.start)
+    leap_s = start_gps_s - gps_s_to_utc_s(start_gps_s)
     derived: dict[str, object] = {
         "thrust_n": thruster.thrust_n,
         "isp_s": thruster.isp_s,
@@ -120,6 +182,9 @@ def _derived_control(
         "ceiling_km": height_km + _ALTITUDE_MARGIN_KM,
         "fix_gate_m": round(500 + 8 * scenario.gps.noise_m),
         "approval_lead_s": round(60 * scenario.operator.delay_minutes + 120),
+        "local_time_s": round(orbit.node_local_time_h * 3600 + leap_s) % 86400,
+        # Thin air changes the drift less, so the estimator may average for longer.
+        "drift_noise_m": 0.1 if height_km < 550 else 0.03,
     }
     if not orbit.frozen or orbit.position_m:
         derived["swing_noise_m"] = 3.0  # the perigee turns, and takes the nodes' offset with it

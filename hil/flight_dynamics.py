@@ -4,18 +4,21 @@ All of it comes from drag-free propagations with the ground's own model, never f
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.scenario import Scenario
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.config import OrbitConfig
+from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, Array
 from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.spacecraft import drag_free_crossings
+from nodekeeper.host_sim.timescale import DAY_S
 
 M_PER_DEG = EARTH_RADIUS_M * math.pi / 180
 KINDS = ("ascending", "descending")
@@ -78,6 +81,26 @@ def wrap_deg(degrees: Array) -> Array:
 
 def design_grid(kind: str, dlong_deg: float, inclination_deg: float | None) -> GridDesign:
     return GridDesign(kind, dlong_deg, *secular.nominal(dlong_deg, inclination_deg))
+
+
+def drifting(grid: GridDesign, gps_s: float, east_km: float, days: float) -> GridDesign:
+    """Return a grid that leaves this one at `gps_s` and moves east, with the same nodal period.
+
+    The plane does the moving, so a follower keeps its lag. That takes another inclination.
+    """
+    assert grid.anchor
+    dlong_deg = grid.dlong_deg - east_km * 1e3 / M_PER_DEG * grid.period_s / (days * DAY_S)
+
+    def period_miss_s(inclination_deg: float) -> float:
+        return secular.nominal(dlong_deg, inclination_deg)[2] - grid.period_s
+
+    low_deg, high_deg = grid.inclination_deg - 5, grid.inclination_deg + 5
+    if period_miss_s(low_deg) * period_miss_s(high_deg) > 0:
+        raise InputError(f"no turn of up to 5° drifts the plane {east_km:g} km in {days:g} days")
+    inclination_deg = brentq(period_miss_s, low_deg, high_deg)
+    orbits = round((gps_s - grid.anchor[0]) / grid.period_s)
+    anchor = grid.anchor[0] + orbits * grid.period_s, grid.anchor[1] - orbits * grid.dlong_deg
+    return replace(design_grid(grid.kind, dlong_deg, inclination_deg), anchor=anchor)
 
 
 def fit_signature(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> Signature:

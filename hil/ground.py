@@ -8,8 +8,8 @@ from itertools import count
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.briefing import Briefing
 from nodekeeper.hil.faults import BURST_SFU, Faults
-from nodekeeper.hil.flight_dynamics import design_grid, reference_words
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.flight_dynamics import design_grid, drifting, reference_words
+from nodekeeper.hil.packets import Packet, angle
 from nodekeeper.hil.rules import compile_rules
 from nodekeeper.hil.scenario import Order
 from nodekeeper.hil.uplink import Uplink, grid_command, parameter_commands, table_commands
@@ -105,6 +105,15 @@ class GroundStation:
             old = self.grids[-1]
             self.grids.append(design_grid(old.kind, order.dlong_deg or 0, old.inclination_deg))
             send_all([grid_command(self.grids[-1])])
+        elif order.send == "turn":
+            send_all([("turn", {"angle": angle(order.inclination_change_deg)})])
+        elif order.send == "drift":
+            old = self.grids[-1]
+            east_km = order.to_km - self._briefing.scenario.grid.shift_km
+            # The turn takes about a day, so the new grid leaves the old one half a day from now.
+            self.grids.append(drifting(old, self._gps_s + DAY_S / 2, east_km, order.over_days))
+            turn_deg = self.grids[-1].inclination_deg - old.inclination_deg
+            send_all([grid_command(self.grids[-1]), ("turn", {"angle": angle(turn_deg)})])
         elif order.send == "calibrate":
             altitude_mm = round(order.altitude_m * 1e3)
             send_all([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])

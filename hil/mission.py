@@ -2,9 +2,9 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from nodekeeper.hil.briefing import Briefing
@@ -26,6 +26,7 @@ class Flown:
     whole: bool
     """It ran for at least the scenario's own length."""
     stopped_by: NodekeeperError | KeyboardInterrupt | None
+    companions: dict[str, "Flown"] = field(default_factory=dict)
 
 
 def fly(
@@ -35,32 +36,45 @@ def fly(
     crossings: int | None = None,
     progress: Callable[[float], object] = lambda _days: None,
     recording: BinaryIO | None = None,
+    companion_targets: Mapping[str, Target] | None = None,
 ) -> Flown:
     """Fly for the briefing's days, or until so many crossings have been reported on."""
     flight = Flight(briefing, weather, Lockstep(target, recording))
+    companions = {
+        name: Flight(briefing.companions[name], weather, Lockstep(computer))
+        for name, computer in (companion_targets or {}).items()
+    }
+    fleet = [*companions.values(), flight]
     spacecraft = flight.spacecraft
     end_gps_s = briefing.start_gps_s + briefing.days * DAY_S
     stopped_by: NodekeeperError | KeyboardInterrupt | None = None
     with _deferred_interrupt() as interrupted:
         try:
             while not crossings or len(spacecraft.crossings) < crossings:
-                if flight.next_gps_ms / 1e3 > end_gps_s:
-                    spacecraft.advance(end_gps_s)
+                earliest = min(fleet, key=lambda member: member.next_gps_ms)
+                if earliest.next_gps_ms / 1e3 > end_gps_s:
+                    for member in fleet:
+                        member.spacecraft.advance(end_gps_s)
                     break
                 if interrupted.is_set():
                     raise KeyboardInterrupt
-                flight.step()
+                earliest.step()
                 progress((spacecraft.gps_s - briefing.start_gps_s) / DAY_S)
         except (NodekeeperError, KeyboardInterrupt) as error:
             stopped_by = error
-    spacecraft.abort()  # so that a burn under way is on record
+    for member in fleet:
+        member.spacecraft.abort()  # so that a burn under way is on record
 
     scenario = briefing.scenario
     if scenario.crossings:
         whole = len(spacecraft.crossings) >= scenario.crossings
     else:
         whole = spacecraft.gps_s >= briefing.start_gps_s + (scenario.days or 0) * DAY_S
-    return Flown(flight, weather, target.name, whole, stopped_by)
+    others = {
+        name: Flown(member, weather, member.bus.target.name, whole, None)
+        for name, member in companions.items()
+    }
+    return Flown(flight, weather, target.name, whole, stopped_by, others)
 
 
 @contextmanager

@@ -10,6 +10,9 @@ from nodekeeper.host_sim.config import EnvironmentConfig, Section, Vehicle
 
 VERSION = 1
 
+_SHARED = ("start", "start_from", "days", "crossings", "flux", "environment")
+_NOT_INHERITED = ("companion", "formation", "fault", "command", "requirements", "description")
+
 
 class GridConfig(Section):
     """The ground track to keep. With no step given, the starting altitude's own is taken."""
@@ -21,6 +24,15 @@ class GridConfig(Section):
     days: int | None = Field(default=None, ge=1, le=10000, description="…in so many days")
     node: Literal["ascending", "descending"] = Field(
         default="ascending", description="The node that is held on the grid"
+    )
+    system: Literal["wrs-2"] | None = Field(
+        default=None, description="A named grid, which sets orbits, days, node and longitude_deg"
+    )
+    longitude_deg: float | None = Field(
+        default=None, ge=-360, le=360, description="Where one track crosses; unset, Mode 1 chooses"
+    )
+    shift_km: float = Field(
+        default=0.0, ge=-20000, le=20000, description="Moves that grid, or a leader's, to the east"
     )
     swath_km: float | None = Field(
         default=None, gt=0, le=5000, description="The instrument's swath, for scoring coverage"
@@ -34,6 +46,14 @@ class GridConfig(Section):
     def step_deg(self) -> float | None:
         return 360 * self.days / self.orbits if self.orbits and self.days else self.dlong_deg
 
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_system(cls, table: object) -> object:
+        if isinstance(table, dict) and str(table.get("system")).lower() == "wrs-2":
+            wrs2 = {"orbits": 233, "days": 16, "node": "descending", "longitude_deg": -64.6}
+            return {**wrs2, **table, "system": "wrs-2"}
+        return table
+
     @model_validator(mode="after")
     def _has_one_step(self) -> Self:
         if (self.orbits is None) != (self.days is None):
@@ -41,6 +61,13 @@ class GridConfig(Section):
         if self.orbits and self.dlong_deg:
             raise ValueError("give dlong_deg, or orbits and days, but not both")
         return self
+
+
+class FormationConfig(Section):
+    """This spacecraft's place behind another. It takes that one's grid, moved by grid.shift_km."""
+
+    leader: str = Field(min_length=1, description="The name of a companion")
+    lag_s: float = Field(ge=-2500, le=2500, description="How much later it crosses the equator")
 
 
 class ArbiterConfig(Section):
@@ -62,9 +89,9 @@ class Order(Section):
     """A command that the ground sends during the run."""
 
     day: float = Field(ge=0, le=36525, description="When, in days from the start")
-    send: Literal["abort", "hold", "resume", "calibrate", "set", "grid", "rules"] = Field(
-        description="What; hold is an abort that also enters safe mode"
-    )
+    send: Literal[
+        "abort", "hold", "resume", "calibrate", "set", "grid", "rules", "turn", "drift"
+    ] = Field(description="What; hold is an abort that also enters safe mode")
     control: dict[str, Any] = Field(default={}, description="For set: keys as under [control]")
     dlong_deg: float | None = Field(default=None, ge=20, le=35, description="For grid: its step")
     rules: str = Field(default="default", max_length=20000, description="For rules: their text")
@@ -72,6 +99,12 @@ class Order(Section):
     altitude_m: float = Field(
         default=40.0, ge=0.1, le=1000, description="For calibrate: what each pair should gain"
     )
+
+    inclination_change_deg: float = Field(default=0.0, ge=-5, le=5, description="For turn")
+    to_km: float = Field(
+        default=0.0, ge=-20000, le=20000, description="For drift: the grid.shift_km to reach"
+    )
+    over_days: float = Field(default=365.25, ge=1, le=5400, description="For drift: in how long")
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> Self:
@@ -95,7 +128,21 @@ class Requirements(Section):
     max_abs_error_m: float | None = Field(default=None, ge=0, description="Largest track error")
     max_error_sd_m: float | None = Field(default=None, ge=0, description="Most scatter of it")
     max_delta_v_ratio: float | None = Field(
-        default=None, ge=0, description="Most Δv over what drag took, in a whole run"
+        default=None,
+        ge=0,
+        description="Most Δv along the track over what drag took, in a whole run",
+    )
+    max_local_time_error_minutes: float | None = Field(
+        default=None, ge=0, description="Largest distance from orbit.node_local_time"
+    )
+    max_perigee_error_deg: float | None = Field(
+        default=None, ge=0, description="Largest distance of the mean perigee from 90°"
+    )
+    max_cross_track_mps: float | None = Field(
+        default=None, ge=0, description="Most Δv across the track"
+    )
+    max_lag_error_s: float | None = Field(
+        default=None, ge=0, description="Largest distance from formation.lag_s"
     )
     settle_days: float = Field(
         default=0.0, ge=0, description="Errors before this day are left out of the statistics"
@@ -109,6 +156,9 @@ class Scenario(Vehicle):
     name: str = Field(min_length=1, max_length=200, description="Shown in reports")
     description: str = Field(default="", max_length=2000, description="A sentence for the report")
     start: datetime = Field(description="A date or a time, in UTC unless it has an offset")
+    start_from: str | None = Field(
+        default=None, description="An orbit file or an OPM, whose state replaces start and [orbit]"
+    )
     days: float | None = Field(default=None, gt=0, le=5400, description="The whole length…")
     crossings: int | None = Field(
         default=None, ge=1, le=180000, description="…or so many equator crossings"
@@ -125,6 +175,39 @@ class Scenario(Vehicle):
     requirements: Requirements = Field(default=Requirements(), description="What must hold")
     fault: tuple[Fault, ...] = Field(default=(), max_length=1000, description="What goes wrong")
     command: tuple[Order, ...] = Field(default=(), max_length=1000, description="Timed commands")
+    formation: FormationConfig | None = Field(default=None, description="Whom it follows")
+    companion: dict[str, "Scenario"] = Field(
+        default={},
+        max_length=8,
+        description="Other spacecraft by name, each with the keys in which it differs",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_companions(cls, table: object) -> object:
+        """A companion takes this spacecraft's sections, except those about its own conduct."""
+        if not isinstance(table, dict) or not isinstance(table.get("companion"), dict):
+            return table
+        inherited = {key: value for key, value in table.items() if key not in _NOT_INHERITED}
+        seed = table.get("seed", 1)
+        companions = {}
+        for number, (name, own) in enumerate(table["companion"].items(), 1):
+            if not isinstance(own, dict) or set(own) & {*_SHARED, "companion"}:
+                raise ValueError(f"companion.{name} must be a table without {', '.join(_SHARED)}")
+            companions[name] = {**inherited, "name": name}
+            if isinstance(seed, int):
+                companions[name]["seed"] = (seed + number * 1_000_003) % 2**63
+            for key, value in own.items():
+                both_tables = isinstance(value, dict) and isinstance(inherited.get(key), dict)
+                companions[name][key] = {**inherited[key], **value} if both_tables else value
+        return {**table, "companion": companions}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_with_the_file(cls, table: object) -> object:
+        if isinstance(table, dict) and table.get("start_from"):
+            return {"start": date(2000, 1, 1), **table}  # until the file is read
+        return table
 
     @field_validator("start", mode="before")
     @classmethod
@@ -145,6 +228,12 @@ class Scenario(Vehicle):
     def _is_complete(self) -> Self:
         if (self.days is None) == (self.crossings is None):
             raise ValueError("give the run's length as days or as crossings, but not both")
-        if not (self.grid.step_deg or self.orbit.altitude_km or self.orbit.position_m):
+        has_orbit = self.orbit.altitude_km or self.orbit.position_m or self.start_from
+        if not (self.grid.step_deg or has_orbit):
             raise ValueError("give grid.dlong_deg, grid.orbits and grid.days, or orbit.altitude_km")
+        for member in (self, *self.companion.values()):
+            if member.formation and self.companion:
+                leader = self.companion.get(member.formation.leader)
+                if leader is None or leader.formation:
+                    raise ValueError("formation.leader must name a companion that follows no one")
         return self

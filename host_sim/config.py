@@ -93,7 +93,7 @@ class OrbitConfig(Section):
     @property
     def node_local_time_h(self) -> float:
         parts = self.node_local_time.split(":")
-        return sum(int(part) / 60.0**place for place, part in enumerate(parts))
+        return sum(float(part) / 60.0**place for place, part in enumerate(parts))
 
     @model_validator(mode="after")
     def _is_one_orbit(self) -> Self:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -20,6 +20,7 @@ from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.design.coverage import fewest_crossings, predict
 from nodekeeper.tools.readers.flux import read_flux
 from nodekeeper.tools.scoring import Score, score
+from nodekeeper.tools.start_state import start_from_file
 
 SUMMARY_VERSION = 1
 _LONGEST_DAYS = 5400
@@ -44,6 +45,7 @@ class Result:
             "start_utc": f"{scenario.start:%Y-%m-%dT%H:%M:%SZ}",
             "seed": scenario.seed,
             **self.score.figures,
+            "companions": {name: other.figures for name, other in self.score.companions.items()},
             "completed": self.flown.stopped_by is None,
             "requirements_met": self.score.requirements_met,
             "requirements": [vars(check) for check in self.score.checks],
@@ -73,8 +75,16 @@ class Prepared:
         progress: Callable[[float], object] = lambda _days: None,
         uplink_file: Path | None = None,
     ) -> Result:
-        with uplink_file.open("wb") if uplink_file else nullcontext() as recording:
-            flown = fly(self.briefing, self.weather, target, self.crossings, progress, recording)
+        # Each spacecraft has a computer of its own, but a serial port is only one.
+        kind = "unix" if target.name.startswith("serial") else target.name
+        with ExitStack() as stack:
+            others = {
+                name: stack.enter_context(open_target(kind)) for name in self.briefing.companions
+            }
+            recording = stack.enter_context(uplink_file.open("wb")) if uplink_file else None
+            flown = fly(
+                self.briefing, self.weather, target, self.crossings, progress, recording, others
+            )
         return Result(flown, score(flown), self.warnings + self.notes)
 
 
@@ -94,10 +104,11 @@ def run(
 def prepare(scenario: Scenario, days: float | None = None) -> Prepared:
     if days is not None and not 0 < days <= _LONGEST_DAYS:
         raise InputError(f"--days is {days:g}; give more than 0 and at most {_LONGEST_DAYS}")
+    scenario, file_notes = start_from_file(scenario)
     briefing = brief(scenario, days)
     weather, notes = _weather(briefing)
     crossings = None if days else scenario.crossings
-    return Prepared(briefing, weather, crossings, notes, _warnings(briefing))
+    return Prepared(briefing, weather, crossings, file_notes + notes, _warnings(briefing))
 
 
 def _weather(briefing: Briefing) -> tuple[Weather, list[str]]:

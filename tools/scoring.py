@@ -1,14 +1,17 @@
 """Scores a flight on the truth. Telemetry says only which grid the flight code chose to hold."""
 
+import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nodekeeper.hil.flight_dynamics import M_PER_DEG, GridDesign
 from nodekeeper.hil.mission import Flown
 from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.hil.scenario import Scenario
 from nodekeeper.host_sim.model import Crossing
+from nodekeeper.host_sim.spacecraft import mean_elements
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.design.coverage import (
     coverage_percent,
@@ -16,6 +19,9 @@ from nodekeeper.tools.design.coverage import (
     gaps_km,
     neighbor_cycle,
 )
+from nodekeeper.tools.requirements import Check, Figures, check_requirements
+
+__all__ = ["Check", "NodeRow", "Score", "match_nodes", "score"]
 
 _SAME_NODE_S = 120.0
 
@@ -25,24 +31,17 @@ class NodeRow:
     crossing: Crossing
     onboard: Packet | None = None
     error_m: float | None = None
-
-
-@dataclass(frozen=True)
-class Check:
-    """One requirement. `met` is None where the run is too short to judge it."""
-
-    text: str
-    measured: str
-    met: bool | None
+    lag_s: float | None = None
 
 
 @dataclass(frozen=True)
 class Score:
     rows: list[NodeRow]
     spacings_m: list[float]
-    figures: dict[str, float | int | None]
+    figures: Figures
     """The numbers of summary.json."""
     checks: list[Check]
+    companions: dict[str, "Score"] = field(default_factory=dict)
 
     @property
     def requirements_met(self) -> bool:
@@ -50,6 +49,18 @@ class Score:
 
 
 def score(flown: Flown) -> Score:
+    """Score a spacecraft, and its companions with it: their requirements count too."""
+    companions = {name: _score_one(other, flown) for name, other in flown.companions.items()}
+    own = _score_one(flown, flown)
+    theirs = [
+        replace(check, text=f"{name}: {check.text}")
+        for name, other in companions.items()
+        for check in other.checks
+    ]
+    return replace(own, checks=own.checks + theirs, companions=companions)
+
+
+def _score_one(flown: Flown, main: Flown) -> Score:
     flight = flown.flight
     briefing, spacecraft = flight.briefing, flight.spacecraft
     scenario = briefing.scenario
@@ -59,14 +70,18 @@ def score(flown: Flown) -> Score:
     else:
         _against_grids(rows, flight.ground.grids)
 
+    if scenario.formation:
+        _behind(rows, main.companions[scenario.formation.leader].flight.spacecraft.crossings)
+
     settled_gps_s = briefing.start_gps_s + scenario.requirements.settle_days * DAY_S
-    errors_m = [
-        r.error_m for r in rows if r.error_m is not None and r.crossing.gps_s >= settled_gps_s
-    ]
+    settled = [row for row in rows if row.crossing.gps_s >= settled_gps_s]
+    errors_m = [row.error_m for row in settled if row.error_m is not None]
+    along_mps = sum(abs(burn.rtn_mps[1]) for burn in spacecraft.burns)
+    drag_mps = spacecraft.drag_delta_v_mps
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
     swath_km = scenario.grid.swath_km if rows else None
     spacings_m = _spacings_m(rows, briefing.grid.dlong_deg, swath_km) if swath_km else []
-    figures = {
+    figures: Figures = {
         "days": (spacecraft.gps_s - briefing.start_gps_s) / DAY_S,
         "crossings": len(rows),
         "coverage_percent": coverage_percent(longitudes_deg, swath_km) if swath_km else None,
@@ -78,8 +93,43 @@ def score(flown: Flown) -> Score:
         "drag_delta_v_mps": spacecraft.drag_delta_v_mps,
         "maneuvers": len({burn.maneuver for burn in spacecraft.burns if burn.delta_v_mps}),
         "resets": max(p["resets"] for p in flight.bus.telemetry if p.name == "boot"),
+        "delta_v_ratio": along_mps / drag_mps if drag_mps > 0 else None,
+        "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
+        **_orbit_figures(settled, scenario),
     }
-    return Score(rows, spacings_m, figures, _checks(flown, figures))
+    return Score(rows, spacings_m, figures, check_requirements(flown, figures))
+
+
+def _orbit_figures(rows: list[NodeRow], scenario: Scenario) -> Figures:
+    """Return the worst errors of local time, mean perigee and lag."""
+    ascending = [row.crossing for row in rows if row.crossing.kind == "ascending"]
+    wanted_h = scenario.orbit.node_local_time_h
+    late_h = [math.remainder(crossing.local_time_h - wanted_h, 24) for crossing in ascending]
+    perigee_errors_deg = []
+    if scenario.requirements.max_perigee_error_deg is not None:
+        perigees_deg = [math.degrees(mean_elements(c.state_eci)[4]) for c in ascending]
+        perigee_errors_deg = [abs(math.remainder(deg - 90, 360)) for deg in perigees_deg]
+    wanted_s = scenario.formation.lag_s if scenario.formation else 0
+    lag_errors_s = [abs(row.lag_s - wanted_s) for row in rows if row.lag_s is not None]
+    return {
+        "local_time_error_minutes": max((60 * abs(hours) for hours in late_h), default=None),
+        "perigee_error_deg": max(perigee_errors_deg, default=None),
+        "lag_error_s": max(lag_errors_s, default=None),
+    }
+
+
+def _behind(rows: list[NodeRow], leader: list[Crossing]) -> None:
+    """Set each row's lag behind the leader's nearest crossing of the same kind."""
+    for kind in ("ascending", "descending"):
+        times_gps_s = np.array([crossing.gps_s for crossing in leader if crossing.kind == kind])
+        if len(times_gps_s) < 2:
+            continue
+        half_period_s = (times_gps_s[1] - times_gps_s[0]) / 2
+        for row in rows:
+            index = np.searchsorted(times_gps_s, row.crossing.gps_s - half_period_s)
+            if row.crossing.kind == kind and index < len(times_gps_s):
+                lag_s = float(row.crossing.gps_s - times_gps_s[index])
+                row.lag_s = lag_s if abs(lag_s) <= half_period_s else None
 
 
 def match_nodes(crossings: list[Crossing], telemetry: list[Packet]) -> list[NodeRow]:
@@ -133,43 +183,3 @@ def _spacings_m(rows: list[NodeRow], dlong_deg: float, swath_km: float) -> list[
     ascending = [row.crossing.longitude_deg for row in rows if row.crossing.kind == "ascending"]
     spacings_m = [_east_m(b, a) for a, b in zip(ascending, ascending[orbits:], strict=False)]
     return [-spacing for spacing in spacings_m] if sum(spacings_m) < 0 else spacings_m
-
-
-def _checks(flown: Flown, figures: dict[str, float | int | None]) -> list[Check]:
-    scenario = flown.flight.briefing.scenario
-    wanted = scenario.requirements
-    spent, drag = figures["delta_v_mps"], figures["drag_delta_v_mps"]
-    ratio = spent / drag if spent is not None and drag else None
-    # Until Mode 2 has a grid there is no error to judge, but a whole run must get that far.
-    table = [
-        (
-            "Coverage",
-            "at least",
-            wanted.min_coverage_percent,
-            figures["coverage_percent"],
-            "%",
-            True,
-        ),
-        ("Equator unseen", "at most", wanted.max_gap_km, figures["gap_km"], "km", True),
-        ("Spacing sd", "at most", wanted.max_spacing_sd_m, figures["spacing_sd_m"], "m", True),
-        ("Track error", "at most", wanted.max_abs_error_m, figures["max_abs_error_m"], "m", False),
-        ("Track error sd", "at most", wanted.max_error_sd_m, figures["error_sd_m"], "m", True),
-        ("Δv", "at most", wanted.max_delta_v_ratio, ratio, "× drag's", True),
-    ]
-    checks = []
-    for name, sense, bound, value, unit, needs_whole in table:
-        if bound is None:
-            continue
-        met: bool | None = value is not None and (
-            value <= bound if sense == "at most" else value >= bound
-        )
-        if not flown.whole and (needs_whole or value is None):
-            met = None
-        measured = "none" if value is None else f"{value:.5g} {unit}"
-        checks.append(Check(f"{name} {sense} {bound:g} {unit}", measured, met))
-    safe = [p.choice("safe") for p in flown.flight.bus.telemetry if p.name == "housekeeping"]
-    last = safe[-1] if safe else "no"
-    checks.append(Check("Ends out of safe mode", "yes" if last == "no" else last, last == "no"))
-    if isinstance(flown.stopped_by, Exception):
-        checks.append(Check("Flies to the end", str(flown.stopped_by), False))
-    return checks

@@ -49,6 +49,10 @@ class Commands:
             if guidance.health.safe == codes.SAFE_THRUSTER_DEAD:
                 guidance.track.tracker.trust_thruster()
             guidance.health.resume()
+        elif apid == codes.APID_TURN:
+            if guidance.plane.samples == 0:
+                return codes.RESULT_NOT_NOW
+            guidance.plane.turn(i32(packet, codes.TURN_AT_ANGLE))
         elif apid == codes.APID_CALIBRATE:
             altitude_mm = i32(packet, codes.CALIBRATE_AT_ALTITUDE_MM)
             guidance.calibration.start(packet[codes.CALIBRATE_AT_PAIRS], altitude_mm)
@@ -73,7 +77,7 @@ class Commands:
         if not guidance.clock.is_trusted():
             return codes.RESULT_NOT_NOW
         if guidance.sequencer.is_busy():
-            guidance.stop()
+            guidance.sequencer.abort()
         guidance.track.grid.receive(packet, guidance.clock)
         guidance.track.reference.count = 0  # its steps were the old grid's
         guidance.track.forget()

@@ -198,3 +198,23 @@ class Downlink(Sender):
         put(packet, 24, 2, missed_nodes)
         put(packet, 26, 2, refused_commands)
         self.send(139, 30)
+
+    def elements(
+        self,
+        week: int,
+        tow_s: int,
+        semi_major_axis_cm: int,
+        e_cos_ppb: int,
+        e_sin_ppb: int,
+        inclination: int,
+        local_time_s: int,
+    ) -> None:
+        packet = self.packet
+        put(packet, 6, 2, week)
+        put(packet, 8, 4, tow_s)
+        put(packet, 12, 4, semi_major_axis_cm)
+        put(packet, 16, 4, e_cos_ppb)
+        put(packet, 20, 4, e_sin_ppb)
+        put(packet, 24, 4, inclination)
+        put(packet, 28, 4, local_time_s)
+        self.send(140, 34)

@@ -14,6 +14,7 @@ from .limits import Limits
 from .nodes import Node
 from .parameters import Parameters
 from .plan import Plan
+from .plane import Plane
 from .sequencer import Sequencer
 from .status import Status
 from .thruster import Thruster
@@ -43,6 +44,7 @@ class Guidance:
         self.plan = Plan()
         self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
         self.calibration = Calibration(self.track, events)
+        self.plane = Plane(self.track)
         self.laws = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
 
     def receive(self, packet: bytearray) -> None:
@@ -85,6 +87,7 @@ class Guidance:
         if node is None:
             track.miss()
         elif track.take(node):
+            self.plane.measure(node)
             law.see(node)
             self._watch_thruster()
             if track.grid.mode == codes.MODE_ACQUIRE and node.controlled:
@@ -118,16 +121,7 @@ class Guidance:
         plan.begin(self.clock.now_s + lead_s)
         if track.grid.mode == codes.MODE_HOLD:
             plan.exit_s = track.exit_s(parameters.box_mm)
-        if node is None:
-            plan.purpose = codes.PURPOSE_COAST
-            law.coast(plan)
-        elif self.calibration.is_running():
-            self.calibration.propose(plan)
-        elif track.grid.mode == codes.MODE_ACQUIRE:
-            plan.purpose = codes.PURPOSE_ACQUIRE
-            law.acquire(node, plan)
-        else:
-            law.propose(node, plan)
+        self._propose(node, law)
         if plan.count == 0:
             return
 
@@ -149,7 +143,28 @@ class Guidance:
                 self.sequencer.start(approving)
         self.arbiter.report(plan, 0, verdict)
 
+    def _propose(self, node: Node | None, law: Law) -> None:
+        """What the ground has asked for comes before the law."""
+        plan = self.plan
+        if node is None:
+            plan.purpose = codes.PURPOSE_COAST
+            law.coast(plan)
+            return
+        if self.calibration.is_running():
+            self.calibration.propose(plan)
+            return
+        if self.plane.turning:
+            self.plane.propose(plan)
+            if plan.count:
+                return
+        if self.track.grid.mode == codes.MODE_ACQUIRE:
+            plan.purpose = codes.PURPOSE_ACQUIRE
+            law.acquire(node, plan)
+        else:
+            law.propose(node, plan)
+
     def stop(self) -> None:
         """Abort whatever is planned or burning."""
         self.calibration.stop()
+        self.plane.turning = False
         self.sequencer.abort()

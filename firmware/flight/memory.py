@@ -61,6 +61,7 @@ class Memory:
             plan.burns[1],
             guidance.sequencer,
             guidance.calibration,
+            guidance.plane,
         ) + tuple(guidance.laws)
         self.settings = Store(board, 0, _SETTINGS_SLOT, 0, settings)
         self.state = Store(board, 2 * _SETTINGS_SLOT, _STATE_SLOT, 2, state)

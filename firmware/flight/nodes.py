@@ -12,7 +12,7 @@ from .wire import i32, u16
 
 
 class Node:
-    """An equator crossing. `Guidance` fills in the second group of fields."""
+    """An equator crossing. `Guidance` fills in the last group of fields."""
 
     def __init__(self) -> None:
         self.kind = 0
@@ -22,6 +22,10 @@ class Node:
         self.radius_cm = 0
         self.accuracy_mm = 0
         self.gap_ms = 0
+        # The fix that followed it, Earth-fixed.
+        self.position_cm = [0, 0, 0]
+        self.velocity_mmps = [0, 0, 0]
+        self.fix_after_us = 0
 
         self.controlled = False  # of the kind that is held on the grid
         self.error_mm = 0  # east of the grid
@@ -53,6 +57,10 @@ class Node:
             u16(before, codes.FIX_AT_ACCURACY_CM), u16(after, codes.FIX_AT_ACCURACY_CM)
         )
         self.gap_ms = gap_ms
+        self.fix_after_us = mul_shift(ONE - fraction, gap_ms * 1000, 29)
+        for axis in range(3):
+            self.position_cm[axis] = i32(after, codes.FIX_AT_POSITION_ECEF_CM + 4 * axis)
+            self.velocity_mmps[axis] = i32(after, codes.FIX_AT_VELOCITY_ECEF_MMPS + 4 * axis)
 
 
 def _between(before: bytearray, after: bytearray, axis: int, gap_ms: int, fraction: int) -> int:

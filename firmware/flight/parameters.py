@@ -42,9 +42,14 @@ LOWEST = (
     16,
     1,
     10,
+    0,
+    50000,
+    0,
+    0,
+    0,
 )
 HIGHEST = (
-    1,
+    2,
     2,
     1,
     1,
@@ -82,6 +87,11 @@ HIGHEST = (
     16000000,
     1000000,
     10000000,
+    62259,
+    100000000,
+    86400,
+    36000,
+    1,
 )
 
 
@@ -125,6 +135,11 @@ class Parameters:
         "plane_noise_q4",
         "swing_noise_mm",
         "model_noise_mm",
+        "drag_margin_q16",
+        "shape_box_mm",
+        "local_time_s",
+        "local_time_box_s",
+        "keep_local_time",
     )
 
     def __init__(self) -> None:
@@ -156,8 +171,8 @@ class Parameters:
         self.kr_q24 = 58720
         self.acquire_gain_q16 = 26214
         self.handover_mm = 100000
-        self.error_gain_q16 = 16384
-        self.drift_gain_q16 = 52429
+        self.error_gain_q16 = 13107
+        self.drift_gain_q16 = 45875
         self.split_mm = 150000
         self.freeze = 1
         self.use_calibration = 1
@@ -166,3 +181,8 @@ class Parameters:
         self.plane_noise_q4 = 1280
         self.swing_noise_mm = 500
         self.model_noise_mm = 150000
+        self.drag_margin_q16 = 22938
+        self.shape_box_mm = 1000000
+        self.local_time_s = 0
+        self.local_time_box_s = 0
+        self.keep_local_time = 0

@@ -23,6 +23,7 @@ _REPEAT_S = const(6)
 _LAST_CALL_S = const(2)  # before the start; a command sent later might arrive too late
 _FRESH_S = const(600)  # an older verdict is reviewed before the burn
 _SLIPS = const(3)
+_TURNS_PLANE_UMPS = const(20000)  # more than the estimator would absorb
 
 
 class Sequencer:
@@ -144,6 +145,8 @@ class Sequencer:
         self.burn_number = (self.burn_number + 1) & 0xFFFF
         self.limits.spend(burn.duration_ms)
         self._account(burn, burn.center_s, burn.duration_ms)
+        if abs(burn.cross_umps) > _TURNS_PLANE_UMPS:
+            self.limits.track.turned_s = burn.end_s()
         self.arbiter.last_burn_s = burn.end_s()
         self.arbiter.has_burned = True
         self.repeat_s = now_s

@@ -4,8 +4,8 @@ Toward the ascending node it shows as a difference in radius between the two nod
 north it shows as the tracker's swing, since the signature holds the frozen orbit's own.
 """
 
-from .angles import cosine
-from .kernel import mul_div, mul_shift
+from .angles import atan2, cosine
+from .kernel import mul_div, mul_shift, root
 from .nodes import Node
 from .tracker import Tracker
 from .viper import const
@@ -45,6 +45,14 @@ class Shape:
     def toward_north_mm(self) -> int:
         per_mm_q20 = mul_shift(self.tracker.grid.drift_per_altitude_q20(), _SWING_PER_DRIFT_Q16, 16)
         return mul_div(self.tracker.swing_mm(), -(1 << 20), per_mm_q20)
+
+    def offset_mm(self) -> int:
+        toward_north_mm = self.toward_north_mm()
+        return root(self.toward_node_mm, self.toward_node_mm, toward_north_mm, toward_north_mm)
+
+    def mending_angle(self) -> int:
+        """Return where in the orbit a forward burn moves the shape straight toward frozen."""
+        return atan2(-self.toward_north_mm(), -self.toward_node_mm)
 
     def radius_miss_mm(self, node: Node) -> int:
         return mul_shift(node.radius_cm - self.radius_cm[node.kind], 10, 0)

@@ -7,7 +7,7 @@ node, whatever else a planned trajectory does.
 from . import codes
 from .angles import cosine, sine
 from .fixed import clamp, words
-from .kernel import mul2_shift
+from .kernel import mul2_shift, root
 from .nodes import Node
 from .tables import Staging
 from .viper import const
@@ -20,10 +20,11 @@ class Signature:
     (east, timing), then for each harmonic (east cos, east sin, timing cos, timing sin), in mm.
     """
 
-    SAVED = ("harmonics", "series")
+    SAVED = ("harmonics", "series", "reach_mm")
 
     def __init__(self) -> None:
         self.harmonics = 0
+        self.reach_mm = 0  # no node lies farther from its kind's mean
         self.series = words(2 * (2 + 4 * codes.MAX_HARMONICS))
 
     def activate(self, staged: Staging) -> int:
@@ -38,6 +39,14 @@ class Signature:
         self.harmonics = harmonics
         for index in range(staged.length - 2):
             self.series[index] = staged.word(index + 2)
+        self.reach_mm = 0
+        for kind in range(2):
+            reach_mm = 0
+            for harmonic in range(harmonics):
+                at = kind * (2 + 4 * harmonics) + 2 + 4 * harmonic
+                cos_mm, sin_mm = self.series[at], self.series[at + 1]
+                reach_mm += root(cos_mm, cos_mm, sin_mm, sin_mm)
+            self.reach_mm = max(self.reach_mm, reach_mm)
         return codes.TABLE_FAULT_NONE
 
     def remove(self, node: Node) -> None:

@@ -20,7 +20,16 @@ _RADIUS_GATE_MM = const(600000)  # the gravity field moves a node's radius by le
 
 
 class Track:
-    SAVED = ("good_s", "doubted_s", "doubting", "coasting", "ended", "missed_nodes", "accuracy_mm")
+    SAVED = (
+        "good_s",
+        "doubted_s",
+        "doubting",
+        "coasting",
+        "ended",
+        "missed_nodes",
+        "turned_s",
+        "accuracy_mm",
+    )
 
     def __init__(
         self, clock: Clock, parameters: Parameters, down: Downlink, events: Events
@@ -41,6 +50,7 @@ class Track:
         self.ended = False  # the coast has outlasted its limit
         self.missed_nodes = 0
         self.accuracy_mm = 0
+        self.turned_s = 0  # the end of the last burn that turned the plane
 
     def is_valid(self) -> bool:
         """Whether navigation is good enough to burn on."""
@@ -69,7 +79,9 @@ class Track:
             self.forget()
         use = codes.NODE_USE_UNUSED
         node.error_mm = 0
-        if grid.placed:
+        if grid.placed and node.time_s < self.turned_s:
+            self.forget()  # the plane is turning under this node
+        elif grid.placed:
             use = self._measure(node)
         self.down.node(
             node.kind,
@@ -165,6 +177,15 @@ class Track:
         self.tracker.burn(center_s, altitude_mm)
         self.shape.burn(center_s, mul_shift(altitude_mm, strength_q20, 20))
 
+    def local_time_rate_us(self) -> int:
+        """Return how much later the node's local time gets, each step."""
+        grid = self.grid
+        # The Earth turns under the mean Sun in a day. What is left of a step is the plane's own.
+        by_grid_ms_q8 = subtract(grid.half_period_ms << 8, mul_shift(grid.dlong, 43200000, 23))
+        return add(
+            mul_shift(by_grid_ms_q8, 1000, 8), mul_div(self.tracker.plane_rate_q4(), 1000, 7421)
+        )
+
     def exit_s(self, box_mm: int) -> int:
         """Return when the track will cross either edge of a box, if nothing is done."""
         tracker = self.tracker
@@ -187,6 +208,8 @@ class Track:
 
     def _report_estimate(self) -> None:
         tracker = self.tracker
+        if not tracker.is_locked():
+            return
         self.down.estimate(
             self.clock.week(tracker.node_s),
             tracker.node_s % WEEK_S,

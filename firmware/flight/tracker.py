@@ -33,23 +33,37 @@ _ERROR = const(6)  # mm east, the mean of both nodes
 
 _NOMINAL_Q20 = const(1 << 20)
 _NODES_TO_LOCK = const(4)
+_NODES_TO_SETTLE = const(16)
 _TIMING_ADVANTAGE = const(16)
 _SWING_PER_DRIFT_Q16 = const(27814)  # 4 / 3π
+_USUAL_SHIFT = const(7)  # a mean over four days
+_TELLING_RATIO = const(3)
+_TELLING_STEPS = const(6)
 _LOST_MM = const(100000000)
 
 
 class Tracker:
-    SAVED = ("nodes", "kind", "node_s", "burn_noise_q4", "drag_change_q16")
+    SAVED = (
+        "nodes",
+        "kind",
+        "node_s",
+        "burn_noise_q4",
+        "drag_change_q16",
+        "usual_burn_q4",
+        "telling_steps",
+    )
 
     def __init__(self, grid: Grid, parameters: Parameters) -> None:
         self.grid = grid
         self.parameters = parameters
         self.filter = Filter(7)
-        self.nodes = 0  # measured since the last restart, up to _NODES_TO_LOCK
+        self.nodes = 0  # measured since the last restart, up to _NODES_TO_SETTLE
         self.kind = 0  # of the node at which the state stands
         self.node_s = 0
         self.burn_noise_q4 = 0
         self.drag_change_q16 = 0
+        self.usual_burn_q4 = 0  # the drift that burns take away in a step, on average
+        self.telling_steps = 0  # for so many more, the nodes may tell thrust from drag
         self.trust_thruster()
 
     # ------------------------------------------------------------ what the laws read
@@ -72,6 +86,17 @@ class Tracker:
         """The drift that drag adds each step, in mm. Never negative."""
         drag_q10 = self.filter.state[_DRAG]
         return drag_q10 if drag_q10 > 0 else 0
+
+    def raw_drag_q10(self) -> int:
+        """The same with its noise left in, for averaging."""
+        return self.filter.state[_DRAG]
+
+    def knows_drag(self) -> bool:
+        return self.nodes >= _NODES_TO_SETTLE
+
+    def plane_rate_q4(self) -> int:
+        """Eastward, in mm each step, beyond what the grid's step and period imply."""
+        return self.filter.state[_PLANE_RATE]
 
     def swing_mm(self) -> int:
         return self.filter.state[_SWING]
@@ -120,6 +145,9 @@ class Tracker:
         quiet_q4, burn_q4 = parameters.drift_noise_q4, self.burn_noise_q4
         kalman.disturb(_DRIFT, root(quiet_q4, quiet_q4, burn_q4, burn_q4))
         self.burn_noise_q4 = self.drag_change_q16 = 0
+        self.usual_burn_q4 -= self.usual_burn_q4 >> _USUAL_SHIFT
+        if self.telling_steps:
+            self.telling_steps -= 1
 
         kalman.couple(_PLANE, _PLANE_RATE, 1, 4)
         kalman.couple(_PLANE, _DRIFT, self.grid.regression_q20, 24)
@@ -144,6 +172,10 @@ class Tracker:
         kalman.couple(_ERROR, _THRUST, mul_shift(drift_q4, steps_q16, 16), 24)
         kalman.couple(_DRIFT, _THRUST, -drift_q4, 20)
         kalman.couple(_SWING, _THRUST, -swing_q4, 24)
+        size_q4 = abs(drift_q4)
+        if size_q4 // _TELLING_RATIO > self.usual_burn_q4 + self.drift_deviation_q4():
+            self.telling_steps = _TELLING_STEPS
+        self.usual_burn_q4 = add(self.usual_burn_q4, size_q4 >> _USUAL_SHIFT)
         scatter_q4 = mul_shift(drift_q4, self.parameters.thrust_error_q16, 16)
         self.burn_noise_q4 = root(self.burn_noise_q4, self.burn_noise_q4, scatter_q4, scatter_q4)
 
@@ -165,6 +197,7 @@ class Tracker:
         self.nodes = 0
 
     def doubt_thrust(self, deviation_q20: int) -> None:
+        self.telling_steps = _TELLING_STEPS
         if self.thrust_deviation_q20() < deviation_q20:
             self.filter.disturb(_THRUST, deviation_q20)
 
@@ -194,9 +227,10 @@ class Tracker:
         noise_mm = self._noise_mm(node, _TIMING_ADVANTAGE)
         miss_mm = self.timing_miss_mm(node)
         self._weigh_timing(node)
-        if self.is_locked() and abs(miss_mm) // 3 > kalman.spread(noise_mm):
+        if self.is_locked() and abs(miss_mm) // 4 > kalman.spread(noise_mm):
             self._expect_surprise(abs(miss_mm))
             self._weigh_timing(node)
+        thrust_q20, doubt_q20 = self.thrust_q20(), self.thrust_deviation_q20()
         kalman.measure(miss_mm, noise_mm)
 
         kalman.look()
@@ -204,12 +238,19 @@ class Tracker:
         plane_mm = subtract(node.clean_mm, node.timing_mm)
         kalman.measure(subtract(plane_mm, kalman.state[_PLANE]), self._noise_mm(node, 1))
 
+        if not self.telling_steps:
+            # Routine burns follow drag, so whatever the filter read into them about the thrust
+            # is an artifact of the feedback. Undo it, which makes this a Schmidt filter.
+            kalman.state[_THRUST] = thrust_q20
+            left_q20 = self.thrust_deviation_q20()
+            kalman.disturb(_THRUST, root(doubt_q20, doubt_q20, left_q20, -left_q20))
+
         # The plane drifts without bound, so it is folded into the grid's times.
         self.grid.move_earlier(-kalman.state[_PLANE])
         kalman.state[_PLANE] = 0
         kalman.state[_THRUST] = clamp(kalman.state[_THRUST], 0, 5 * _NOMINAL_Q20)
         self.node_s = node.time_s
-        if self.nodes < _NODES_TO_LOCK:
+        if self.nodes < _NODES_TO_SETTLE:
             self.nodes += 1
 
     def _weigh_timing(self, node: Node) -> None:

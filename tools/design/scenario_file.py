@@ -85,7 +85,10 @@ def repeat_scenario(
         orbit=_SUN_SYNCHRONOUS if inclination_deg is None else orbit,
         thrust_n=1.0,
         isp_s=220.0,
-        control=f'law = "deadband"\nbox_m = {box_m!r}  # Half the width of the box',
+        control=(
+            f'law = "deadband"\nbox_m = {box_m!r}  # Half the width of the box\n'
+            "lowering = true  # For a braking burn, the last resort"
+        ),
         requirements=f"max_abs_error_m = {box_m!r}",
     )
 

@@ -7,7 +7,7 @@ Drag is fed forward, so the error needs no offset to sustain it. Each burn is pl
 also brings the orbit back toward frozen, and a large one is split into a pair.
 """
 
-from ..angles import QUARTER, atan2, minus, plus
+from ..angles import HALF, minus, plus
 from ..fixed import add, clamp, subtract
 from ..kernel import mul2_shift, mul_div, mul_shift, root
 from ..nodes import Node
@@ -82,21 +82,17 @@ class Precision(Law):
         Successive burns are half an orbit apart, so their equal parts leave the shape alone.
         """
         tracker, shape, grid = self.tracker, self.track.shape, self.grid
-        toward_node_mm, toward_north_mm = shape.toward_node_mm, shape.toward_north_mm()
-        ahead = minus(
-            atan2(-toward_north_mm, -toward_node_mm), tracker.latitude_argument(plan.earliest_s)
-        )
+        ahead = minus(shape.mending_angle(), tracker.latitude_argument(plan.earliest_s))
         helps = ahead >= 0
         if not helps:
-            ahead = plus(plus(ahead, QUARTER), QUARTER)
+            ahead = plus(ahead, HALF)
         half_period_s = grid.half_period_s()
         wait_s = mul_shift(ahead, half_period_s, 30)
         center_s = plan.earliest_s + min(wait_s, half_period_s - 2 * _CLEAR_OF_NODE_S)
 
         delta_v_umps = self._delta_v_umps(center_s, span_q8)
-        offset_mm = root(toward_node_mm, toward_node_mm, toward_north_mm, toward_north_mm)
         extra_umps = clamp(
-            grid.delta_v_umps(offset_mm // _FREEZE_STEPS),
+            grid.delta_v_umps(shape.offset_mm() // _FREEZE_STEPS),
             0,
             self.delta_v_umps(tracker.drag_q10() >> 6),
         )
