@@ -3,15 +3,20 @@
 import argparse
 import re
 import sys
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from nodekeeper.tools.api import Result
+    from nodekeeper.hil.targets.base import Target
+    from nodekeeper.tools.api import Prepared, Result
+    from nodekeeper.tools.report.files import Makers
 
 EXIT_MISSED = 1
 EXIT_FAILED = 2
 EXIT_INTERRUPTED = 130
+
+_OPTIONAL_FILES = ("uplink.bin", "maneuvers.opm", "trajectory.oem")
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -41,6 +46,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.add_argument(
         "--record-uplink", action="store_true", help="also keep every byte sent, in uplink.bin"
     )
+    parser.add_argument(
+        "--ccsds", action="store_true", help="also write trajectory.oem and maneuvers.opm"
+    )
     parser.set_defaults(handler=_run)
 
 
@@ -55,8 +63,6 @@ def add_target_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from nodekeeper.hil.faults import parse_fault
     from nodekeeper.hil.scenario_file import load_scenario
     from nodekeeper.hil.targets.choose import open_target
@@ -67,28 +73,73 @@ def _run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario, _settings(arguments), faults)
     prepared = prepare(scenario, arguments.days)
     folder = arguments.out or Path(
-        "out", re.sub(r"[^\w-]+", "-", scenario.name).strip("-") or "run"
+        "out", re.sub(r"[^\w-]+", "-", scenario.name)[:60].strip("-") or "run"
     )
     for warning in prepared.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
-    with open_target(arguments.obc, arguments.key) as target:
-        make_folder(folder)
-        print(f"Flying {scenario.name} on {target.name}.", flush=True)
-        uplink_file = folder / "uplink.bin" if arguments.record_uplink else None
-        shape = "{percentage:3.0f}%|{bar}| day {n:.1f} of {total:.1f} [{elapsed}<{remaining}]"
-        quiet_s = 0.2 if sys.stderr.isatty() else 20  # a log wants few lines
-        total = prepared.planned_days
-        with tqdm(total=total, bar_format=shape, mininterval=quiet_s) as bar:
-            result = prepared.fly(
-                target, lambda days: bar.update(min(days, total) - bar.n), uplink_file
-            )
-            if not result.flown.stopped_by:
-                bar.update(total - bar.n)
-    _print_result(result)
-    write_results(result, folder)
+    # The recording grows elsewhere, so that a full output folder cannot end the flight.
+    with tempfile.TemporaryDirectory(prefix="nodekeeper-") as scratch:
+        recording = Path(scratch, "uplink.bin") if arguments.record_uplink else None
+        with open_target(arguments.obc, arguments.key) as target:
+            make_folder(folder)
+            print(f"Flying {_printable(scenario.name)} on {target.name}.", flush=True)
+            result = _fly(prepared, target, recording)
+        extras = _extras(result, recording, arguments.ccsds)
+        try:
+            write_results(result, folder, _command(arguments, result), extras)
+        finally:
+            _print_result(result)
+    for name in _OPTIONAL_FILES:
+        if name not in extras and (folder / name).exists():
+            print(f"Note: {name} in that folder is from an earlier run.")
     print(f"Report: {(folder / 'report.html').resolve()}")
     return _status(result)
+
+
+def _fly(prepared: "Prepared", target: "Target", recording: Path | None) -> "Result":
+    from tqdm import tqdm
+
+    shape = "{percentage:3.0f}%|{bar}| day {n:.1f} of {total:.1f} [{elapsed}<{remaining}]"
+    quiet_s = 0.2 if sys.stderr.isatty() else 20  # a log wants few lines
+    total = prepared.planned_days
+    with tqdm(total=total, bar_format=shape, mininterval=quiet_s) as bar:
+        result = prepared.fly(target, lambda days: bar.update(min(days, total) - bar.n), recording)
+        if not result.flown.stopped_by:
+            bar.update(total - bar.n)
+    return result
+
+
+def _extras(result: "Result", recording: Path | None, ccsds: bool) -> "Makers":
+    from nodekeeper.tools.report.ccsds import oem_text, opm_text
+
+    flight = result.flown.flight
+    messages = {
+        "maneuvers.opm": lambda: opm_text(flight),
+        "trajectory.oem": lambda: oem_text(flight),
+    }
+    recorded = {"uplink.bin": recording.read_bytes} if recording else {}
+    return {**recorded, **(messages if ccsds else {})}
+
+
+def _command(arguments: argparse.Namespace, result: "Result") -> list[str]:
+    """Return the words that repeat the run, with `auto` resolved and no --out to overwrite."""
+    options = [("obc", result.flown.obc)]
+    options += [(name, vars(arguments)[name]) for name in ("key", "days", "start", "seed", "flux")]
+    options += [(name, value) for name in ("set", "fault") for value in vars(arguments)[name]]
+    words = []
+    for name, value in options:
+        text = str(value).removesuffix(".0") if name == "days" else str(value)
+        if value is not None:
+            words += [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
+    if arguments.scenario.startswith("-"):
+        return ["nodekeeper", "run", *words, "--", arguments.scenario]
+    return ["nodekeeper", "run", arguments.scenario, *words]
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, object]:

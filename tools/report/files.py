@@ -3,7 +3,8 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from nodekeeper.hil.packets import ANGLE_PER_DEG
@@ -11,6 +12,9 @@ from nodekeeper.host_sim.errors import InputError, ToolError
 from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import iso_utc
 from nodekeeper.tools.api import Result
+from nodekeeper.tools.report.run import run_report
+from nodekeeper.tools.report.story import Story
+from nodekeeper.tools.report.timeline import entries
 from nodekeeper.tools.scoring import NodeRow
 
 NODE_COLUMNS = (
@@ -22,6 +26,10 @@ NODE_COLUMNS = (
     "onboard_longitude_deg",
 )
 BURN_COLUMNS = ("maneuver", "start_utc", "duration_s", "delta_v_mps", "along_track_mps")
+TIMELINE_COLUMNS = ("time_utc", "kind", "sentence")
+
+Makers = Mapping[str, Callable[[], str | bytes]]
+"""By a file's name, what makes its content."""
 
 
 def make_folder(folder: Path) -> None:
@@ -39,22 +47,53 @@ def make_folder(folder: Path) -> None:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Write whole or not at all, so that a full disk spoils no earlier result."""
+    try:
+        _replace(path, content)
+    except OSError as error:
+        raise ToolError(f"cannot write {path}: {error.strerror}.") from None
+
+
+def write_results(
+    result: Result, folder: Path, command: Sequence[str] = (), extras: Makers | None = None
+) -> None:
+    """Write every file that fits, the smallest first. The report shows `command`."""
+    story = Story(result, command)
+    flight = story.flight
+    makers: Makers = {
+        "summary.json": lambda: json.dumps(result.summary, indent=2) + "\n",
+        "burns.csv": lambda: csv_text(BURN_COLUMNS, map(burn_row, flight.spacecraft.burns)),
+        "nodes.csv": lambda: csv_text(NODE_COLUMNS, map(node_row, result.score.rows)),
+        "timeline.csv": lambda: csv_text(
+            TIMELINE_COLUMNS, ([iso_utc(e.gps_s), e.kind, e.sentence] for e in entries(story))
+        ),
+        "telemetry.bin": lambda: b"".join(packet.raw for packet in flight.bus.telemetry),
+        "report.html": lambda: run_report(story),
+        **(extras or {}),
+    }
+    with suppress(OSError):  # each file then says what is wrong
+        folder.mkdir(parents=True, exist_ok=True)
+    failures = {}
+    for name, make in makers.items():
+        try:
+            _replace(folder / name, make())
+        except OSError as error:
+            failures[name] = error.strerror
+    if failures:
+        kept = ", ".join(name for name in makers if name not in failures) or "nothing"
+        raise ToolError(
+            f"cannot write {', '.join(failures)} in {folder}: {next(iter(failures.values()))}. "
+            f"From this run it holds {kept}. Make room, or choose another --out."
+        )
+
+
+def _replace(path: Path, content: str | bytes) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
         partial.replace(path)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise ToolError(f"cannot write {path}: {error.strerror}.") from None
-
-
-def write_results(result: Result, folder: Path) -> None:
-    """Write the smallest files first: they are the likeliest to fit."""
-    flight = result.flown.flight
-    write_file(folder / "summary.json", json.dumps(result.summary, indent=2) + "\n")
-    write_file(folder / "burns.csv", csv_text(BURN_COLUMNS, map(burn_row, flight.spacecraft.burns)))
-    write_file(folder / "nodes.csv", csv_text(NODE_COLUMNS, map(node_row, result.score.rows)))
-    write_file(folder / "telemetry.bin", b"".join(packet.raw for packet in flight.bus.telemetry))
+    finally:
+        with suppress(OSError):
+            partial.unlink()
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,0 +1,113 @@
+"""Says in plain words what a `decision` or an `event` packet means.
+
+A choice that has no wording here is shown by its name in the dictionary.
+"""
+
+from collections.abc import Sequence
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
+
+_VERDICTS = {
+    "veto": "was vetoed",
+    "defer": "was deferred",
+    "go": "was cleared to burn",
+    "advised": "was advised",
+    "awaiting": "was sent for approval",
+}
+_LIMITS = {
+    "safe_mode": "no burn is allowed in safe mode",
+    "inhibit": "burns are inhibited",
+    "navigation": "no burn is allowed without valid navigation",
+    "longest_burn": "a burn would last longer than allowed",
+    "daily_delta_v": "it would exceed the Δv allowed in a day",
+    "reserve": "it would spend the propellant reserve",
+    "floor": "it would take the orbit below its floor",
+    "ceiling": "it would take the orbit above its ceiling",
+}
+_WAITS = {
+    "later": "as good a chance comes before it is due",
+    "no_rule": "no rule spoke strongly enough for it",
+}
+_INPUTS = {
+    "time_left": "the time left in the box",
+    "nav_error": "the navigation error",
+    "nav_age": "the age of the navigation",
+    "battery": "the battery",
+    "eclipse": "eclipse",
+    "propellant": "the propellant left",
+    "payload": "the payload's schedule",
+    "attitude": "attitude control",
+    "contact": "ground contact",
+    "since_burn": "the time since the last burn",
+}
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def speed(mps: float) -> str:
+    return f"{mps:.4g} m/s" if abs(mps) >= 1 else f"{mps * 1e3:.4g} mm/s"
+
+
+def duration(minutes: float) -> str:
+    if minutes < 120:
+        return f"{minutes:.0f} min"
+    return f"{minutes / 60:.1f} h" if minutes < 48 * 60 else f"{minutes / 1440:.1f} days"
+
+
+def event_sentence(event: Packet) -> str:
+    declared = dictionary.load()
+    name, value = event.choice("event"), event["value"]
+    if name not in declared.events:
+        return f"Event {name}, with the value {value}."
+    options = declared.choices.get(declared.events[name].choice or "", ())
+    shown = spoken(options[value]) if 0 <= value < len(options) else str(value)
+    text = declared.events[name].text
+    if "longitude {}" in text:
+        shown = f"{value / ANGLE_PER_DEG:.4f}°"
+    return text.replace("{}", shown) + "."
+
+
+def decision_sentence(decision: Packet, rules: Sequence[str] = ()) -> str:
+    """`rules` are the texts of the table that was active, where they are known."""
+    verdict = decision.choice("verdict")
+    subject = f"Maneuver {decision['maneuver']} ({speed(decision['delta_v_umps'] / 1e6)})"
+    outcome = _VERDICTS.get(verdict, f"got the verdict “{spoken(verdict)}”")
+    return f"{subject} {outcome}{reason(decision, rules)} {_time_left(decision)}".rstrip()
+
+
+def reason(decision: Packet, rules: Sequence[str]) -> str:
+    """Return the end of a decision's sentence, which is the same for like decisions."""
+    wait, number = decision.choice("wait"), decision["rule"]
+    if wait == "limit":
+        limit = decision.choice("limit")
+        why = f" by a hard limit: {_LIMITS.get(limit, spoken(limit))}."
+    elif wait == "rule":
+        text = f", “{rules[number - 1]}”" if 0 < number <= len(rules) else ""
+        why = f" because of {_input(decision.choice('constraint'))}: rule {number}{text}."
+    else:
+        why = "." if wait == "none" else f": {_WAITS.get(wait, spoken(wait))}."
+    if decision["unknown"]:
+        inputs = enumerate(dictionary.load().choices["input"])
+        stale = ", ".join(_input(name) for bit, name in inputs if decision["unknown"] >> bit & 1)
+        why += f" Stale, so taken as unknown: {stale}."
+    return why
+
+
+def time_left(decision: Packet) -> str:
+    """Return how long the box holds after the planned start, or nothing if no end is in sight."""
+    minutes = decision["time_left_min"]
+    return duration(minutes) if minutes < dictionary.load().constants["max_input"] else ""
+
+
+def _time_left(decision: Packet) -> str:
+    if decision["time_left_min"] == 0:
+        return "The track had no time left in its box."
+    left = time_left(decision)
+    return left and f"The track had {left} left in its box."
+
+
+def _input(name: str) -> str:
+    return _INPUTS.get(name, spoken(name))

@@ -1,0 +1,102 @@
+"""The sections on where the track went: its error, its spacing and what it covered."""
+
+import numpy as np
+
+from nodekeeper.host_sim.frames import Array
+from nodekeeper.tools.design.coverage import EQUATOR_KM, KM_PER_DEG, coverage_percent
+from nodekeeper.tools.report.charts import BLUE, GRAY, ORANGE, RED, Chart
+from nodekeeper.tools.report.page import Block, Plot, Section, Text, counted
+from nodekeeper.tools.report.story import Story
+
+
+def track_error(story: Story) -> Section:
+    rows = [row for row in story.result.score.rows if row.error_m is not None]
+    days, estimate_mm = story.series("estimate", "error_mm")
+    if not rows:
+        why = (
+            "the flight code never anchored its grid, which it does once Mode 1 is on altitude"
+            if story.result.score.rows
+            else "the run ended before the first equator crossing"
+        )
+        return Section("Track error", [Text(f"There is no error to show: {why}.")])
+    chart = story.chart("East of the reference (m)", height_in=3.3)
+    story.shade_settling(chart)
+    chart.dots(story.day(r.crossing.gps_s for r in rows), [r.error_m for r in rows], "Truth")
+    chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
+    box_days, boxes_m = zip(*story.control("box_m"), strict=True)
+    for sign, label in ((1, "Box"), (-1, "")):
+        edges_m = sign * np.array([*boxes_m, boxes_m[-1]], dtype=float)
+        chart.axes.step(
+            [*box_days, story.days], edges_m, "--", where="post", color=GRAY, lw=1, label=label
+        )
+    caption = "The true error at each scored node, and what the flight code believed."
+    if story.flight.briefing.signature and not story.flight.briefing.reference:
+        caption += (
+            " The truth includes the gravity field's fixed pattern, which no burn should chase."
+            " The estimate and the box leave it out, so dots may lie outside the box."
+        )
+    return Section("Track error", [chart.plot(caption)])
+
+
+def coverage(story: Story) -> Section | None:
+    swath_km, score = story.scenario.grid.swath_km, story.result.score
+    if not swath_km or not score.rows:
+        return None
+    longitudes_deg = np.array([row.crossing.longitude_deg for row in score.rows])
+    blocks: list[Block] = [
+        _growth(story, longitudes_deg, swath_km),
+        _gaps(longitudes_deg, swath_km),
+    ]
+    if len(score.spacings_m) > 1:
+        blocks.append(_spacing(np.array(score.spacings_m), swath_km))
+    else:
+        blocks.append(
+            Text("No two neighboring tracks have been flown yet, so there is no spacing.")
+        )
+    return Section("Coverage", blocks)
+
+
+def _growth(story: Story, longitudes_deg: Array, swath_km: float) -> Plot:
+    counts = np.unique(np.linspace(1, len(longitudes_deg), 80).astype(int))
+    days = story.day(story.result.score.rows[count - 1].crossing.gps_s for count in counts)
+    percents = [coverage_percent(longitudes_deg[:count], swath_km) for count in counts]
+    chart = story.chart("Equator seen (%)", height_in=2.1)
+    chart.line([0, *days], [0, *percents], "Seen")
+    if wanted := story.scenario.requirements.min_coverage_percent:
+        chart.level(wanted, "Required of the whole scenario")
+    chart.axes.set_ylim(0, 104)
+    return chart.plot(f"The share of the equator within {swath_km / 2:g} km of a crossing.")
+
+
+def unseen_km_by_degree(longitudes_deg: Array, swath_km: float) -> Array:
+    """Return how much of each degree of the equator no swath has seen, from −180° eastward."""
+    tracks_km = np.sort((longitudes_deg + 180) % 360) * KM_PER_DEG
+    tracks_km = np.concatenate([tracks_km - EQUATOR_KM, tracks_km, tracks_km + EQUATOR_KM])
+    gaps_km = np.maximum(np.diff(tracks_km) - swath_km, 0)
+    starts_km, so_far_km = tracks_km[:-1] + swath_km / 2, np.cumsum(gaps_km)
+    edges_km = np.column_stack([starts_km, starts_km + gaps_km]).ravel()
+    unseen_km = np.column_stack([so_far_km - gaps_km, so_far_km]).ravel()
+    return np.diff(np.interp(np.arange(361) * KM_PER_DEG, edges_km, unseen_km))
+
+
+def _gaps(longitudes_deg: Array, swath_km: float) -> Block:
+    unseen_km = unseen_km_by_degree(longitudes_deg, swath_km)
+    if unseen_km.sum() < 1e-6:
+        return Text("No stretch of the equator was left unseen.")
+    chart = Chart("Longitude (degrees east)", "Unseen (km)", (-180, 180), height_in=2.1)
+    chart.axes.stairs(unseen_km, np.arange(-180, 181), fill=True, color=RED, alpha=0.7)
+    chart.axes.set_xticks(range(-180, 181, 60))
+    return chart.plot(f"Where the gaps are: the unseen part of each degree ({KM_PER_DEG:.0f} km).")
+
+
+def _spacing(spacings_m: Array, swath_km: float) -> Plot:
+    chart = Chart("Distance between neighboring ascending tracks (m)", "Pairs", height_in=2.3)
+    counts, edges_m = np.histogram(spacings_m, bins=min(60, 5 + len(spacings_m) // 5))
+    chart.axes.stairs(counts, edges_m, fill=True, color=BLUE, alpha=0.8)
+    if edges_m[0] - np.ptp(edges_m) < 1e3 * swath_km < edges_m[-1] + np.ptp(edges_m):
+        chart.axes.axvline(1e3 * swath_km, color=GRAY, lw=1, ls="--", label="Swath")
+    return chart.plot(
+        f"The spacing of {counted(len(spacings_m), 'pair')} of tracks: "
+        f"{spacings_m.mean():,.0f} m on average, with a standard deviation of "
+        f"{spacings_m.std():,.1f} m."
+    )

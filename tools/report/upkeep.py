@@ -1,0 +1,175 @@
+"""The sections on what holding the track took: burns, drag, estimates, battery and windows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nodekeeper.host_sim.forces import Forces
+from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.thruster import DeliveredBurn
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.windows import Window, open_after
+from nodekeeper.tools.report.charts import BLUE, GRAY, GREEN, ORANGE, PURPLE, RED
+from nodekeeper.tools.report.page import Block, Plot, Section, Table, Text, counted
+from nodekeeper.tools.report.sentences import speed
+from nodekeeper.tools.report.story import Story
+
+_DRAG_SAMPLES = 1000
+_GOLDEN = (5**0.5 - 1) / 2
+_NOMINAL_Q12 = 4096
+_LOW_BATTERY_PERCENT = 70
+_WINDOW_DAYS = 3.0
+
+
+def burns(story: Story) -> Section:
+    spacecraft = story.flight.spacecraft
+    days = story.day(burn.start_gps_s for burn in spacecraft.burns)
+    sizes_mps = np.array([burn.delta_v_mps for burn in spacecraft.burns])
+    blocks: list[Block] = [Text(_burn_totals(story))]
+    if spacecraft.burns:
+        chart = story.chart("Δv of a burn (mm/s)")
+        lowers = np.array([burn.rtn_mps[1] < 0 for burn in spacecraft.burns])
+        for chosen, label, color in ((~lowers, "Forward", BLUE), (lowers, "Backward", RED)):
+            if chosen.any():
+                chart.dots(days[chosen], 1e3 * sizes_mps[chosen], label, color)
+        chart.axes.set_ylim(0, 1.08e3 * sizes_mps.max())
+        blocks.append(chart.plot("Each burn, as the thruster delivered it."))
+    if story.days:
+        chart = story.chart("Δv so far (m/s)")
+        spent_mps = np.cumsum([0, *sizes_mps, 0])
+        chart.line([0, *days, story.days], spent_mps, "Spent", steps=True, width=1.8)
+        if story.scenario.environment.model == "full":
+            chart.line(*_drag_so_far(story), "Taken by drag", ORANGE)
+        else:
+            chart.level(spacecraft.drag_delta_v_mps, "Taken by drag in all", ORANGE)
+        blocks.append(chart.plot("What was spent, beside what drag took."))
+    return Section("Burns", blocks)
+
+
+def _burn_totals(story: Story) -> str:
+    spacecraft = story.flight.spacecraft
+    if not spacecraft.burns:
+        return f"No burn was delivered. Drag took {speed(spacecraft.drag_delta_v_mps)}."
+    tank_kg = story.scenario.spacecraft.propellant_kg
+    durations_s = [burn.duration_s for burn in spacecraft.burns]
+    return (
+        f"{counted(len(durations_s), 'burn')}, the longest of {max(durations_s):,.1f} s, used "
+        f"{tank_kg - spacecraft.propellant_kg:.4g} kg of the tank's {tank_kg:g} kg."
+    )
+
+
+def _drag_so_far(story: Story) -> tuple[Array, Array]:
+    """The world keeps only drag's total, so its course is sampled along the true path."""
+    spacecraft, scenario = story.flight.spacecraft, story.scenario
+    story.result.flown.weather.install()
+    forces = Forces(scenario.spacecraft, scenario.environment, step_s=60)
+    slots = np.arange(_DRAG_SAMPLES)
+    # An uneven place in each slot keeps the samples from locking onto the orbit's period.
+    shares = (slots + slots * _GOLDEN % 1) / _DRAG_SAMPLES
+    times_gps_s = story.start_gps_s + shares * (story.end_gps_s - story.start_gps_s)
+    states = zip(times_gps_s.tolist(), spacecraft.states_at(times_gps_s), strict=True)
+    so_far = np.cumsum([0, *(forces.drag_mps2(at, x, spacecraft.mass_kg) for at, x in states)])
+    so_far_mps = so_far / (so_far[-1] or 1) * spacecraft.drag_delta_v_mps
+    return np.linspace(0, story.days, _DRAG_SAMPLES + 1), so_far_mps
+
+
+def flux(story: Story) -> Section | None:
+    if not story.days:
+        return None
+    days = np.linspace(0, story.days, min(round(24 * story.days), 6000) + 2)
+    weather = story.result.flown.weather
+    true_sfu = np.array([weather.flux_sfu(story.start_gps_s + day * DAY_S) for day in days])
+    chart = story.chart("F10.7 (sfu)", height_in=2.3)
+    chart.line(days, true_sfu, "True", steps=True)
+    used_days, used_dsfu = story.series("housekeeping", "flux_dsfu")
+    chart.line(used_days[1:], used_dsfu[1:] / 10, "In use on board", GREEN, steps=True, width=0.9)
+    if sent := story.flight.ground.flux_sent:
+        chart.dots(story.day(at for at, _ in sent), [sfu for _, sfu in sent], "Uplinked", ORANGE)
+    caption = "The flux that heats the air, and the day-old value that the ground sent."
+    return Section("Solar flux", [chart.plot(caption)])
+
+
+def estimates(story: Story) -> Section | None:
+    fields = ("decay_um", "thrust_q12", "thrust_sd_q12")
+    days, decay_um, thrust_q12, deviation_q12 = story.series("estimate", *fields)
+    if len(days) < 2:
+        return None
+    decay = story.chart("Decay (m an orbit)", height_in=2.3)
+    decay.line(days, decay_um / 1e6, "Onboard estimate", ORANGE)
+    grid, drag_mps = story.flight.briefing.grid, story.flight.spacecraft.drag_delta_v_mps
+    # Δa = 2 Δv / n, shared among the orbits flown.
+    true_m = drag_mps * grid.period_s**2 / np.pi / (story.days * DAY_S)
+    decay.level(true_m, "True mean", BLUE)
+
+    thrust = story.chart("Thrust over nominal", height_in=2.3)
+    factor, margin = thrust_q12 / _NOMINAL_Q12, 2 * deviation_q12 / _NOMINAL_Q12
+    thrust.band(days, factor - margin, factor + margin, "± 2σ", ORANGE)
+    thrust.line(days, factor, "Onboard estimate", ORANGE)
+    every = np.linspace(0, story.days, 600)
+    faulted = [story.flight.faults.thrust_factor(story.start_gps_s + d * DAY_S) for d in every]
+    thrust.line(every, story.scenario.thruster.scale * np.array(faulted), "True", steps=True)
+    thrust_caption = (
+        f"The estimate ended at {factor[-1]:.3f} ± {margin[-1]:.3f} (2σ). The band stays wide "
+        "for as long as a weaker thruster cannot be told from more drag."
+    )
+    decay_caption = "The altitude that drag takes, as the flight code infers it from its nodes."
+    return Section("Onboard estimates", [decay.plot(decay_caption), thrust.plot(thrust_caption)])
+
+
+def constraints(story: Story) -> Section | None:
+    """Shown if the scenario has windows that forbid burns, or the battery ran down."""
+    subsystems, delivered = story.flight.subsystems, story.flight.spacecraft.burns
+    lowest_percent = min(subsystems.battery_percent)
+    has_windows = subsystems.payload or subsystems.attitude_busy
+    if not story.days or not (has_windows or lowest_percent < _LOW_BATTERY_PERCENT):
+        return None
+    battery = story.chart("Charge (%)", height_in=2.1)
+    battery.line(story.day(subsystems.battery_gps_s), subsystems.battery_percent, width=0.9)
+    battery.axes.set_ylim(0, 104)
+    kinds = {
+        "Payload": subsystems.payload,
+        "Attitude": subsystems.attitude_busy,
+        "Eclipse": subsystems.eclipse,
+        "Contact": subsystems.contact,
+    }
+    rows = [
+        [name, f"{_share_percent(story, windows):.1f} %", f"{_inside(delivered, windows):,}"]
+        for name, windows in kinds.items()
+    ]
+    columns = ["Window", "Share of the time", f"Burns that touched one, of {len(delivered):,}"]
+    blocks: list[Block] = [
+        battery.plot(f"The battery, which was at {lowest_percent:.0f} % at its lowest."),
+        _windows(story, kinds),
+        Table(columns, rows, numeric=[1, 2]),
+    ]
+    return Section("Battery and windows", blocks)
+
+
+def _share_percent(story: Story, windows: list[Window]) -> float:
+    edges_gps_s = np.clip(np.reshape(windows, (-1, 2)), story.start_gps_s, story.end_gps_s)
+    return float(100 * np.diff(edges_gps_s).sum() / (story.days * DAY_S))
+
+
+def _inside(delivered: Sequence[DeliveredBurn], windows: list[Window]) -> int:
+    return sum(
+        window.start_gps_s < burn.start_gps_s + burn.duration_s
+        for burn in delivered
+        for window in open_after(windows, burn.start_gps_s, 1)
+    )
+
+
+def _windows(story: Story, kinds: dict[str, list[Window]]) -> Plot:
+    days = min(story.days, _WINDOW_DAYS)
+    end_gps_s = story.start_gps_s + days * DAY_S
+    chart = story.chart("", height_in=2.0)
+    for lane, color in enumerate((ORANGE, PURPLE, GRAY, GREEN)):
+        shown = [window for window in list(kinds.values())[lane] if window.start_gps_s < end_gps_s]
+        spans = [(start, end) for start, end in map(story.day, shown)]
+        chart.shade(spans, "", color, ((lane + 0.15) / 4, (lane + 0.85) / 4), alpha=0.6)
+    burn_days = story.day(burn.start_gps_s for burn in story.flight.spacecraft.burns)
+    chart.axes.vlines(burn_days[burn_days < days], 0, 4, color=BLUE, lw=0.9, label="Burn")
+    chart.axes.set(xlim=(0, days), ylim=(0, 4))
+    chart.axes.set_yticks(np.arange(4) + 0.5, list(kinds))
+    chart.axes.grid(False)
+    span = f" in the first {days:g} days" if days < story.days else ""
+    return chart.plot(f"Where the burns fell among the windows{span}.")
