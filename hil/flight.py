@@ -40,6 +40,7 @@ class Flight:
         self._status = StatusReporter(self.subsystems)
         self._thruster = ThrusterUnit(self.spacecraft)
         self._interval_ms = round(scenario.gps.interval_s * 1e3)
+        self._repeats_tick = False
         self._gps_ms = self._fix_gps_ms = self.next_gps_ms
 
         self.exchange([time_packet(self._gps_ms)])
@@ -61,7 +62,10 @@ class Flight:
         self.exchange(due)
         self.ground.work(gps_s)
 
-        tick_gps_s = min(gps_ms // 1000 + self.bus.idle_s, self.ground.next_gps_s)
+        # `idle_s` counts from the last tick that arrived. Noise may have taken this one.
+        self._repeats_tick = bool(share) and not self._repeats_tick
+        idle_s = 1 if self._repeats_tick else self.bus.idle_s
+        tick_gps_s = min(gps_ms // 1000 + idle_s, self.ground.next_gps_s)
         self.next_gps_ms = min(self._fix_gps_ms, max(math.ceil(tick_gps_s * 1e3), gps_ms + 1))
 
     def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from nodekeeper.hil.briefing import Briefing
 from nodekeeper.hil.flight_dynamics import M_PER_DEG, GridDesign
 from nodekeeper.hil.mission import Flown
 from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
 from nodekeeper.hil.scenario import Scenario
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.spacecraft import mean_elements
 from nodekeeper.host_sim.timescale import DAY_S
@@ -77,7 +79,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
     settled = [row for row in rows if row.crossing.gps_s >= settled_gps_s]
     errors_m = [row.error_m for row in settled if row.error_m is not None]
     along_mps = sum(abs(burn.rtn_mps[1]) for burn in spacecraft.burns)
-    drag_mps = spacecraft.drag_delta_v_mps
+    owed_mps = spacecraft.drag_delta_v_mps + _climb_mps(briefing)
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
     swath_km = scenario.grid.swath_km if rows else None
     spacings_m = _spacings_m(rows, briefing.grid.dlong_deg, swath_km) if swath_km else []
@@ -93,11 +95,20 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "drag_delta_v_mps": spacecraft.drag_delta_v_mps,
         "maneuvers": len({burn.maneuver for burn in spacecraft.burns if burn.delta_v_mps}),
         "resets": max(p["resets"] for p in flight.bus.telemetry if p.name == "boot"),
-        "delta_v_ratio": along_mps / drag_mps if drag_mps > 0 else None,
+        "delta_v_ratio": along_mps / owed_mps if owed_mps > 0 else None,
         "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
         **_orbit_figures(settled, scenario),
     }
     return Score(rows, spacings_m, figures, check_requirements(flown, figures))
+
+
+def _climb_mps(briefing: Briefing) -> float:
+    """Return the Δv that it takes to reach the grid's altitude from a start below it."""
+    orbit, grid = briefing.scenario.orbit, briefing.grid
+    start_m = EARTH_RADIUS_M + 1e3 * orbit.altitude_km if orbit.altitude_km else grid.radius_m
+    return (
+        max(0.0, grid.radius_m - start_m - 1e3 * orbit.altitude_offset_km) * math.pi / grid.period_s
+    )
 
 
 def _orbit_figures(rows: list[NodeRow], scenario: Scenario) -> Figures:

@@ -22,7 +22,6 @@ from .track import Track
 from .viper import const
 from .wire import u16
 
-_DEAD_Q20 = const(1 << 18)  # a quarter of the nominal thrust
 _UPSETS_TIMING_UMPS = const(1000000)
 _MANEUVER_MASK = const(0xFFFFFF)
 
@@ -89,7 +88,8 @@ class Guidance:
         elif track.take(node):
             self.plane.measure(node)
             law.see(node)
-            self._watch_thruster()
+            if track.tracker.is_dead():
+                self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
             if track.grid.mode == codes.MODE_ACQUIRE and node.controlled:
                 self._anchor(node, law)
         elif track.doubting:
@@ -108,11 +108,6 @@ class Guidance:
             node.clean_mm = 0
             grid.mode = codes.MODE_HOLD
             self.events.report(codes.EVENT_GRID_ANCHORED, grid.longitude)
-
-    def _watch_thruster(self) -> None:
-        tracker = self.track.tracker
-        if tracker.thrust_q20() + 2 * tracker.thrust_deviation_q20() < _DEAD_Q20:
-            self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
 
     def _plan(self, node: Node | None, law: Law) -> None:
         plan, parameters, track = self.plan, self.parameters, self.track

@@ -25,7 +25,7 @@ class Thruster:
 
     def strength_q20(self) -> int:
         """The calibration in use. It is bounded, so a wrong estimate cannot make a wild burn."""
-        if not self.parameters.use_calibration:
+        if not self.parameters.use_calibration or self.tracker.has_failed():
             return _NOMINAL_Q20
         return clamp(self.tracker.thrust_q20(), _NOMINAL_Q20 // 3, 3 * _NOMINAL_Q20)
 

@@ -39,6 +39,8 @@ _SWING_PER_DRIFT_Q16 = const(27814)  # 4 / 3π
 _USUAL_SHIFT = const(7)  # a mean over four days
 _TELLING_RATIO = const(3)
 _TELLING_STEPS = const(6)
+_FAILED_Q20 = const(1 << 18)  # a quarter of the nominal thrust
+_SECOND_CHANCES = const(3)
 _LOST_MM = const(100000000)
 
 
@@ -51,6 +53,7 @@ class Tracker:
         "drag_change_q16",
         "usual_burn_q4",
         "telling_steps",
+        "failed_burns",
     )
 
     def __init__(self, grid: Grid, parameters: Parameters) -> None:
@@ -64,6 +67,7 @@ class Tracker:
         self.drag_change_q16 = 0
         self.usual_burn_q4 = 0  # the drift that burns take away in a step, on average
         self.telling_steps = 0  # for so many more, the nodes may tell thrust from drag
+        self.failed_burns = 0  # in a row, after the one that first looked like a failure
         self.trust_thruster()
 
     # ------------------------------------------------------------ what the laws read
@@ -107,6 +111,15 @@ class Tracker:
     def thrust_deviation_q20(self) -> int:
         return self.filter.deviation(_THRUST)
 
+    def has_failed(self) -> bool:
+        """Whether the last burns delivered next to nothing."""
+        return self.filter.state[_THRUST] < _FAILED_Q20
+
+    def is_dead(self) -> bool:
+        """Whether that has gone on for too long to be one lost command."""
+        sure = self.thrust_q20() + 2 * self.thrust_deviation_q20() < _FAILED_Q20
+        return sure and self.failed_burns >= _SECOND_CHANCES
+
     def _at_node(self, kind: int) -> int:
         state = self.filter.state
         return add(state[_ERROR], -state[_SWING] if kind else state[_SWING])
@@ -139,6 +152,9 @@ class Tracker:
             parameters.drag_noise_q16, parameters.drag_noise_q16, change_q16, change_q16
         )
         kalman.disturb(_DRAG, mul_shift(drag_q10, noise_q16, 16) + 4 * parameters.drift_noise_q4)
+        if not self.telling_steps and self.thrust_deviation_q20() < _NOMINAL_Q20 // 2:
+            # While nothing shows the thrust, it may be changing unseen.
+            kalman.disturb(_THRUST, _NOMINAL_Q20 // 40)
         kalman.disturb(_PLANE_RATE, parameters.plane_noise_q4)
         # Air is denser by day, so drag also changes the eccentricity.
         kalman.disturb(_SWING, parameters.swing_noise_mm + (drag_q10 >> 13))
@@ -164,6 +180,11 @@ class Tracker:
     def burn(self, center_s: int, altitude_mm: int) -> None:
         """Account for a burn that would gain this altitude at nominal thrust."""
         kalman, grid = self.filter, self.grid
+        if not self.has_failed():
+            self.failed_burns = 0
+        elif self.failed_burns < _SECOND_CHANCES:
+            self.failed_burns += 1
+            self.doubt_thrust(_NOMINAL_Q20 // 2)
         drift_q4 = mul_shift(altitude_mm, grid.drift_per_altitude_q20(), 16)
         steps_q16 = mul_div(center_s - self.node_s, 1000 << 16, grid.half_period_ms)
         swing_q4 = mul_shift(drift_q4, _SWING_PER_DRIFT_Q16, 16)
