@@ -3,7 +3,7 @@
 # setup     only install and build
 # flash     boot the emulated board and print its serial port
 # validate  the long runs behind the figures in docs/
-# generate  rewrite the files that come from firmware/dictionary.toml
+# generate  rewrite the files that come from firmware/dictionary.toml and the scenario's models
 
 SCENARIO = tmla
 OBC = auto
@@ -27,6 +27,7 @@ run: .venv/installed
 		--out="out/$$(basename -- "$$SCENARIO" .toml)" -- "$$SCENARIO"
 
 test: .venv/installed-test $(MYPY_LINKS)
+	@sh tools/install.sh test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p nodekeeper
@@ -39,7 +40,8 @@ setup: .venv/installed
 flash: .venv/installed
 	@$(BIN)/nodekeeper flash --obc="$$OBC"
 
-validate: .venv/installed-test
+validate: .venv/installed-validate
+	@sh tools/install.sh validate
 	$(BIN)/python -m pytest validation
 
 generate: .venv/installed
@@ -55,6 +57,10 @@ system:
 
 .venv/installed-test: .venv/installed
 	$(PIP_INSTALL) -e '.[test]'
+	@touch $@
+
+.venv/installed-validate: .venv/installed-test
+	$(PIP_INSTALL) -e '.[test,validate]'
 	@touch $@
 
 # mypy has to see the four folders as one package, as they are installed.

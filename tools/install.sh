@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the system packages that are missing, on Debian. Elsewhere it names them.
+# With the argument `test` or `validate`, also those that only that goal uses.
 set -eu
 
 missing=""
@@ -20,6 +21,13 @@ need "gcc libc6-dev" finds_libc gcc
 need "gcc-arm-none-eabi libnewlib-arm-none-eabi" finds_libc arm-none-eabi-gcc
 need "qemu-system-arm" command -v qemu-system-arm
 need "xz-utils" command -v xz
+# Elsewhere the browser's tests skip, which is better than refusing to run the others.
+if [ "${1:-}" = test ] && grep -qs '^ID=debian$' /etc/os-release; then
+    need "chromium" command -v chromium
+fi
+if [ "${1:-}" = validate ]; then
+    need "default-jre-headless" command -v java
+fi
 
 stop() {
     echo "nodekeeper: $1" >&2

@@ -67,14 +67,12 @@ def _run(arguments: argparse.Namespace) -> int:
     from nodekeeper.hil.scenario_file import load_scenario
     from nodekeeper.hil.targets.choose import open_target
     from nodekeeper.tools.api import prepare
-    from nodekeeper.tools.report.files import make_folder, write_results
+    from nodekeeper.tools.report.files import make_folder, safe_name, write_results
 
     faults = list(map(parse_fault, arguments.fault))
     scenario = load_scenario(arguments.scenario, _settings(arguments), faults)
     prepared = prepare(scenario, arguments.days)
-    folder = arguments.out or Path(
-        "out", re.sub(r"[^\w-]+", "-", scenario.name)[:60].strip("-") or "run"
-    )
+    folder = arguments.out or Path("out", safe_name(scenario.name))
     for warning in prepared.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
@@ -168,9 +166,9 @@ def _print_result(result: "Result") -> None:
     for check in result.score.checks:
         word = {True: "met", False: "MISSED", None: "not judged"}[check.met]
         detail = "the run is too short" if check.met is None else check.measured
-        print(f"  {word:<12} {check.text} ({detail})")
+        print(f"  {word:<12} {_printable(check.text)} ({detail})")
     for note in result.notes[:5]:
-        print(f"Note: {note}")
+        print(f"Note: {_printable(note)}")
     if len(result.notes) > 5:
         print(f"Note: the report has {len(result.notes) - 5} more notes.")
 

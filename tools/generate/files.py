@@ -2,6 +2,9 @@
 
 from nodekeeper.hil import dictionary
 from nodekeeper.tools.generate import flight
+from nodekeeper.tools.generate.interface import interface
+from nodekeeper.tools.generate.scenario_keys import scenario_keys
+from nodekeeper.tools.generate.xtce import xtce
 
 
 def generated_files() -> dict[str, str]:
@@ -12,4 +15,7 @@ def generated_files() -> dict[str, str]:
         "firmware/flight/parameters.py": flight.parameters(declared),
         "firmware/flight/layouts.py": flight.layouts(declared),
         "firmware/flight/downlink.py": flight.downlink(declared),
+        "docs/interface.md": interface(declared),
+        "docs/nodekeeper.xtce.xml": xtce(declared),
+        "docs/scenario-keys.md": scenario_keys(declared),
     }

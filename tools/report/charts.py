@@ -65,7 +65,7 @@ class Chart:
             self.axes = self._figure.add_axes(box, xlabel=x_label, ylabel=y_label)
         self.axes.xaxis.set_label_coords(0.5, -0.28 / (height_in - 0.8))
         self.axes.yaxis.set_label_coords(-0.066, 0.5)
-        self.axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        self.axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         if x_range and x_range[0] < x_range[1]:
             self.axes.set_xlim(x_range)
 
@@ -101,6 +101,14 @@ class Chart:
 
     def level(self, y: float, label: str = "", color: str = GRAY) -> None:
         self.axes.axhline(y, color=color, lw=1, ls="--", label=label)
+
+    def bounds(self, wanted: float, allowed: float | None) -> None:
+        """Mark a wanted value, or how far from it a requirement allows."""
+        if allowed is None:
+            self.level(wanted, "Wanted")
+        else:
+            self.level(wanted - allowed, "Required")
+            self.level(wanted + allowed)
 
     def shade(
         self,

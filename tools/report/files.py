@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -58,23 +59,19 @@ def write_results(
 ) -> None:
     """Write every file that fits, the smallest first. The report shows `command`."""
     story = Story(result, command)
-    flight = story.flight
-    makers: Makers = {
+    makers = {
         "summary.json": lambda: json.dumps(result.summary, indent=2) + "\n",
-        "burns.csv": lambda: csv_text(BURN_COLUMNS, map(burn_row, flight.spacecraft.burns)),
-        "nodes.csv": lambda: csv_text(NODE_COLUMNS, map(node_row, result.score.rows)),
-        "timeline.csv": lambda: csv_text(
-            TIMELINE_COLUMNS, ([iso_utc(e.gps_s), e.kind, e.sentence] for e in entries(story))
-        ),
-        "telemetry.bin": lambda: b"".join(packet.raw for packet in flight.bus.telemetry),
+        **_records(story),
         "report.html": lambda: run_report(story),
-        **(extras or {}),
     }
-    with suppress(OSError):  # each file then says what is wrong
-        folder.mkdir(parents=True, exist_ok=True)
+    for number, (name, flown) in enumerate(result.flown.companions.items(), 1):
+        records = _records(Story(Result(flown, result.score.companions[name], [])))
+        makers |= {f"{number}-{safe_name(name)}/{file}": make for file, make in records.items()}
+    makers |= extras or {}
     failures = {}
     for name, make in makers.items():
         try:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             _replace(folder / name, make())
         except OSError as error:
             failures[name] = error.strerror
@@ -84,6 +81,31 @@ def write_results(
             f"cannot write {', '.join(failures)} in {folder}: {next(iter(failures.values()))}. "
             f"From this run it holds {kept}. Make room, or choose another --out."
         )
+
+
+def safe_name(name: str) -> str:
+    """Return a user's name in a form that can only be one folder."""
+    return re.sub(r"[^\w-]+", "-", name)[:60].strip("-") or "run"
+
+
+def _records(story: Story) -> Makers:
+    """Return the files that each spacecraft has."""
+    flight, rows = story.flight, story.result.score.rows
+
+    def nodes() -> str:
+        if not story.scenario.formation:
+            return csv_text(NODE_COLUMNS, map(node_row, rows))
+        lagged = ([*node_row(r), "" if r.lag_s is None else f"{r.lag_s:.4f}"] for r in rows)
+        return csv_text([*NODE_COLUMNS, "lag_s"], lagged)
+
+    return {
+        "burns.csv": lambda: csv_text(BURN_COLUMNS, map(burn_row, flight.spacecraft.burns)),
+        "nodes.csv": nodes,
+        "timeline.csv": lambda: csv_text(
+            TIMELINE_COLUMNS, ([iso_utc(e.gps_s), e.kind, e.sentence] for e in entries(story))
+        ),
+        "telemetry.bin": lambda: b"".join(packet.raw for packet in flight.bus.telemetry),
+    }
 
 
 def _replace(path: Path, content: str | bytes) -> None:

@@ -32,8 +32,8 @@ def simulated(story: Story) -> Section:
     orbit = "the TMLA paper's circular orbit and fitted decay"
     if environment.model == "full":
         orbit = (
-            f"integrated in a {environment.gravity_degree}×{environment.gravity_order} gravity "
-            f"field, {'with' if environment.sun_moon else 'without'} Sun and Moon, and with "
+            f"integrated with gravity to {environment.gravity_degree}×{environment.gravity_order}, "
+            f"{'with' if environment.sun_moon else 'without'} Sun and Moon, and with "
             f"{_ATMOSPHERES.get(environment.atmosphere, environment.atmosphere)}"
         )
     items = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nodekeeper.tools.report import given, timeline, track, upkeep
+from nodekeeper.tools.report import given, orbit, timeline, track, upkeep
 from nodekeeper.tools.report.page import (
     Figure,
     Figures,
@@ -20,6 +20,8 @@ from nodekeeper.tools.report.story import Story, minute_utc
 # In the page's order. One that has nothing to say returns None.
 SECTIONS: tuple[Callable[[Story], Section | None], ...] = (
     track.track_error,
+    orbit.lag,
+    orbit.plane_and_shape,
     upkeep.burns,
     upkeep.flux,
     track.coverage,
@@ -52,8 +54,10 @@ def run_report(story: Story) -> str:
 
 def _verdict(story: Story) -> Verdict:
     checks = story.result.score.checks
-    rows = [[_MARKS[check.met], check.text, check.measured] for check in checks]
-    table = Table(["Result", "Requirement", "Measured"], rows)  # type: ignore[arg-type]
+    rows: list[list[str | Mark]] = [
+        [_MARKS[check.met], check.text, check.measured] for check in checks
+    ]
+    table = Table(["Result", "Requirement", "Measured"], rows)
     return Verdict(*_outcome(story), [table, Figures(list(_figures(story)))])
 
 

@@ -65,7 +65,7 @@ def event_sentence(event: Packet) -> str:
     options = declared.choices.get(declared.events[name].choice or "", ())
     shown = spoken(options[value]) if 0 <= value < len(options) else str(value)
     text = declared.events[name].text
-    if "longitude {}" in text:
+    if any(f"{angle} {{}}" in text for angle in ("longitude", "inclination")):
         shown = f"{value / ANGLE_PER_DEG:.4f}°"
     return text.replace("{}", shown) + "."
 

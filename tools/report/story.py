@@ -59,9 +59,9 @@ class Story:
         for fault in self.faults:
             unstated_days = 0 if fault.kind in _HAPPEN_ONCE else self.days
             spans.append((fault.day, fault.day + ((fault.hours or 0) / 24 or unstated_days)))
-        kinds = sorted({fault.kind for fault in self.faults})
-        label = "Fault: " + ", ".join(kinds) if len(kinds) < 3 else "Faults"
-        chart.shade(spans, label, RED, alpha=0.1)
+        kinds = {fault.kind for fault in self.faults}
+        label = f"Fault: {kinds.pop()}" if len(kinds) == 1 else "Faults"
+        chart.shade(spans, label, RED, alpha=0.08)
         return chart
 
     def shade_settling(self, chart: Chart) -> None:

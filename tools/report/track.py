@@ -8,6 +8,8 @@ from nodekeeper.tools.report.charts import BLUE, GRAY, ORANGE, RED, Chart
 from nodekeeper.tools.report.page import Block, Plot, Section, Text, counted
 from nodekeeper.tools.report.story import Story
 
+_PALE_BLUE = "#9cc5e0"
+
 
 def track_error(story: Story) -> Section:
     rows = [row for row in story.result.score.rows if row.error_m is not None]
@@ -21,19 +23,26 @@ def track_error(story: Story) -> Section:
         return Section("Track error", [Text(f"There is no error to show: {why}.")])
     chart = story.chart("East of the reference (m)", height_in=3.3)
     story.shade_settling(chart)
-    chart.dots(story.day(r.crossing.gps_s for r in rows), [r.error_m for r in rows], "Truth")
+    node_days = story.day(row.crossing.gps_s for row in rows)
+    errors_m = np.array([row.error_m for row in rows])
+    briefing = story.flight.briefing
+    caption = "The true error at each scored node, and what the flight code believed."
+    if briefing.signature and not briefing.reference:
+        pattern_m = np.array([briefing.signature.at(row.crossing)[0] for row in rows])
+        chart.dots(node_days, errors_m, "Truth", _PALE_BLUE)
+        chart.dots(node_days, errors_m - pattern_m, "Truth less gravity's pattern")
+        caption += (
+            " The gravity field moves each node by a fixed pattern, which no burn should chase."
+            " The scores include it; the estimate and the box leave it out."
+        )
+    else:
+        chart.dots(node_days, errors_m, "Truth")
     chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
     box_days, boxes_m = zip(*story.control("box_m"), strict=True)
     for sign, label in ((1, "Box"), (-1, "")):
         edges_m = sign * np.array([*boxes_m, boxes_m[-1]], dtype=float)
         chart.axes.step(
             [*box_days, story.days], edges_m, "--", where="post", color=GRAY, lw=1, label=label
-        )
-    caption = "The true error at each scored node, and what the flight code believed."
-    if story.flight.briefing.signature and not story.flight.briefing.reference:
-        caption += (
-            " The truth includes the gravity field's fixed pattern, which no burn should chase."
-            " The estimate and the box leave it out, so dots may lie outside the box."
         )
     return Section("Track error", [chart.plot(caption)])
 

@@ -18,7 +18,7 @@ _DRAG_SAMPLES = 1000
 _GOLDEN = (5**0.5 - 1) / 2
 _NOMINAL_Q12 = 4096
 _LOW_BATTERY_PERCENT = 70
-_WINDOW_DAYS = 3.0
+_WINDOW_DAYS = 2.0
 
 
 def burns(story: Story) -> Section:
@@ -28,8 +28,13 @@ def burns(story: Story) -> Section:
     blocks: list[Block] = [Text(_burn_totals(story))]
     if spacecraft.burns:
         chart = story.chart("Δv of a burn (mm/s)")
-        lowers = np.array([burn.rtn_mps[1] < 0 for burn in spacecraft.burns])
-        for chosen, label, color in ((~lowers, "Forward", BLUE), (lowers, "Backward", RED)):
+        along_mps = np.array([burn.rtn_mps[1] for burn in spacecraft.burns])
+        sideways = np.abs(along_mps) < sizes_mps / 2
+        for chosen, label, color in (
+            (~sideways & (along_mps > 0), "Forward", BLUE),
+            (~sideways & (along_mps < 0), "Backward", RED),
+            (sideways, "Across the track or radial", GREEN),
+        ):
             if chosen.any():
                 chart.dots(days[chosen], 1e3 * sizes_mps[chosen], label, color)
         chart.axes.set_ylim(0, 1.08e3 * sizes_mps.max())
@@ -76,7 +81,7 @@ def _drag_so_far(story: Story) -> tuple[Array, Array]:
 def flux(story: Story) -> Section | None:
     if not story.days:
         return None
-    days = np.linspace(0, story.days, min(round(24 * story.days), 6000) + 2)
+    days = np.linspace(0, story.days, min(round(24 * story.days), 6000) + 2, endpoint=False)
     weather = story.result.flown.weather
     true_sfu = np.array([weather.flux_sfu(story.start_gps_s + day * DAY_S) for day in days])
     chart = story.chart("F10.7 (sfu)", height_in=2.3)
@@ -109,8 +114,8 @@ def estimates(story: Story) -> Section | None:
     faulted = [story.flight.faults.thrust_factor(story.start_gps_s + d * DAY_S) for d in every]
     thrust.line(every, story.scenario.thruster.scale * np.array(faulted), "True", steps=True)
     thrust_caption = (
-        f"The estimate ended at {factor[-1]:.3f} ± {margin[-1]:.3f} (2σ). The band stays wide "
-        "for as long as a weaker thruster cannot be told from more drag."
+        f"The estimate ended at {factor[-1]:.3f} ± {margin[-1]:.3f} (2σ). In steady upkeep a "
+        "weaker thruster looks like more drag; test burns tell them apart."
     )
     decay_caption = "The altitude that drag takes, as the flight code infers it from its nodes."
     return Section("Onboard estimates", [decay.plot(decay_caption), thrust.plot(thrust_caption)])
@@ -123,9 +128,6 @@ def constraints(story: Story) -> Section | None:
     has_windows = subsystems.payload or subsystems.attitude_busy
     if not story.days or not (has_windows or lowest_percent < _LOW_BATTERY_PERCENT):
         return None
-    battery = story.chart("Charge (%)", height_in=2.1)
-    battery.line(story.day(subsystems.battery_gps_s), subsystems.battery_percent, width=0.9)
-    battery.axes.set_ylim(0, 104)
     kinds = {
         "Payload": subsystems.payload,
         "Attitude": subsystems.attitude_busy,
@@ -138,11 +140,22 @@ def constraints(story: Story) -> Section | None:
     ]
     columns = ["Window", "Share of the time", f"Burns that touched one, of {len(delivered):,}"]
     blocks: list[Block] = [
-        battery.plot(f"The battery, which was at {lowest_percent:.0f} % at its lowest."),
+        _battery(story, lowest_percent),
         _windows(story, kinds),
         Table(columns, rows, numeric=[1, 2]),
     ]
     return Section("Battery and windows", blocks)
+
+
+def _battery(story: Story, lowest_percent: float) -> Block:
+    text = f"The battery's lowest charge was {lowest_percent:.0f} %."
+    if lowest_percent >= _LOW_BATTERY_PERCENT:
+        return Text(text)
+    subsystems = story.flight.subsystems
+    chart = story.chart("Charge (%)", height_in=2.1)
+    chart.line(story.day(subsystems.battery_gps_s), subsystems.battery_percent, width=0.9)
+    chart.axes.set_ylim(0, 104)
+    return chart.plot(text)
 
 
 def _share_percent(story: Story, windows: list[Window]) -> float:

@@ -1,0 +1,51 @@
+import shutil
+
+import pytest
+
+from nodekeeper.tools import cli
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+
+@pytest.fixture
+def nodekeeper(capsys):
+    """Call the command in this process. Return its status, output and errors."""
+
+    def call(*words):
+        status = cli.main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+@pytest.fixture
+def open_in_browser(browser):
+    """Open any kind of report offline, check that it is sound, and return the page."""
+    context = browser.new_context(offline=True, viewport={"width": 1100, "height": 800})
+
+    def open_page(path):
+        page, address, complaints = context.new_page(), path.resolve().as_uri(), []
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("request", lambda r: r.url == address or complaints.append(f"asked for {r.url}"))
+        page.goto(address)
+        assert complaints == []
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert page.locator("script").count() == 0
+        assert page.locator("main > :first-child.verdict h2").is_visible()
+        return page
+
+    yield open_page
+    context.close()
