@@ -6,16 +6,19 @@ orbits, breaks the likeness. The tracker does the estimating; this only makes th
 
 from . import codes
 from .events import Events
-from .kernel import mul_shift
+from .fixed import add
+from .kernel import mul_div, mul_shift, root
 from .plan import Plan
 from .track import Track
 from .viper import const
 
 _PAIR_STEPS = const(6)  # one orbit for the burns, and two quiet ones
+_GOOD_ENOUGH = const(40)  # stop early once the thrust is known to one part in so many
+_LONGEST_WAIT_STEPS = const(60)
 
 
 class Calibration:
-    SAVED = ("pairs", "altitude_mm", "quiet_steps")
+    SAVED = ("pairs", "altitude_mm", "quiet_steps", "waited_steps")
 
     def __init__(self, track: Track, events: Events) -> None:
         self.track = track
@@ -23,6 +26,7 @@ class Calibration:
         self.pairs = 0
         self.altitude_mm = 0
         self.quiet_steps = 0
+        self.waited_steps = 0  # for drag to take back the last pair
 
     def is_running(self) -> bool:
         return self.pairs > 0 or self.quiet_steps > 0
@@ -37,17 +41,36 @@ class Calibration:
         self.pairs = self.quiet_steps = 0
 
     def propose(self, plan: Plan) -> None:
+        track = self.track
+        tracker, grid = track.tracker, track.grid
+        tracker.watch_thrust()
         if self.quiet_steps:
             self.quiet_steps -= 1
+            if tracker.thrust_deviation_q20() < tracker.thrust_q20() // _GOOD_ENOUGH:
+                self.pairs = 0
             if not self.is_running():
-                found = mul_shift(self.track.tracker.thrust_q20(), 1000, 20)
+                found = mul_shift(tracker.thrust_q20(), 1000, 20)
                 self.events.report(codes.EVENT_CALIBRATED, found)
-        else:
-            grid = self.track.grid
+        elif tracker.drift_q4() >= 0 or self.waited_steps >= _LONGEST_WAIT_STEPS:
+            # Stop the drift that drag has built, and add no more than it can stop in the box.
+            per_mm_q20 = grid.drift_per_altitude_q20()
+            room_mm = max(
+                add(track.parameters.box_mm, tracker.error_mm()), track.parameters.box_mm // 4
+            )
+            west_q4 = min(
+                mul_shift(self.altitude_mm, per_mm_q20, 16),
+                root(tracker.drag_q10() // 2 + 1, room_mm, 0, 0),
+            )
+            if tracker.thrust_deviation_q20() > 1 << 18:
+                west_q4 //= 2  # it may yet prove twice as strong
+            altitude_mm = mul_div(add(max(tracker.drift_q4(), 0), west_q4), 1 << 16, per_mm_q20)
             plan.purpose = codes.PURPOSE_CALIBRATE
-            plan.add_hohmann(grid.delta_v_umps(self.altitude_mm), grid.half_period_s())
+            plan.add_hohmann(grid.delta_v_umps(altitude_mm), grid.half_period_s())
+        else:
+            self.waited_steps += 1
 
     def note_taken(self) -> None:
         """Count a pair only once the arbiter lets it go."""
         self.pairs -= 1
+        self.waited_steps = 0
         self.quiet_steps = _PAIR_STEPS - 2

@@ -37,7 +37,6 @@ _NODES_TO_SETTLE = const(16)
 _TIMING_ADVANTAGE = const(16)
 _SWING_PER_DRIFT_Q16 = const(27814)  # 4 / 3π
 _USUAL_SHIFT = const(7)  # a mean over four days
-_TELLING_RATIO = const(3)
 _TELLING_STEPS = const(6)
 _FAILED_Q20 = const(1 << 18)  # a quarter of the nominal thrust
 _SECOND_CHANCES = const(3)
@@ -189,13 +188,16 @@ class Tracker:
         steps_q16 = mul_div(center_s - self.node_s, 1000 << 16, grid.half_period_ms)
         swing_q4 = mul_shift(drift_q4, _SWING_PER_DRIFT_Q16, 16)
         swing_q4 = mul_shift(swing_q4, sine(self.latitude_argument(center_s)), 29)
+        before_q4 = abs(self.drift_q4())
         # The state stands at the last node, so the new drift is traced back to there.
         kalman.couple(_ERROR, _THRUST, mul_shift(drift_q4, steps_q16, 16), 24)
         kalman.couple(_DRIFT, _THRUST, -drift_q4, 20)
         kalman.couple(_SWING, _THRUST, -swing_q4, 24)
         size_q4 = abs(drift_q4)
-        if size_q4 // _TELLING_RATIO > self.usual_burn_q4 + self.drift_deviation_q4():
-            self.telling_steps = _TELLING_STEPS
+        # A burn tells the thrust if it stands out from the usual, or if the track is getting away.
+        doubt_q4 = self.drift_deviation_q4()
+        if size_q4 // 3 > add(self.usual_burn_q4, doubt_q4) or before_q4 // 5 > doubt_q4:
+            self.watch_thrust()
         self.usual_burn_q4 = add(self.usual_burn_q4, size_q4 >> _USUAL_SHIFT)
         scatter_q4 = mul_shift(drift_q4, self.parameters.thrust_error_q16, 16)
         self.burn_noise_q4 = root(self.burn_noise_q4, self.burn_noise_q4, scatter_q4, scatter_q4)
@@ -217,8 +219,12 @@ class Tracker:
         self.filter.restart(_THRUST, _NOMINAL_Q20, _NOMINAL_Q20 // 10)
         self.nodes = 0
 
-    def doubt_thrust(self, deviation_q20: int) -> None:
+    def watch_thrust(self) -> None:
+        """Let the next few nodes change the estimate of the thrust."""
         self.telling_steps = _TELLING_STEPS
+
+    def doubt_thrust(self, deviation_q20: int) -> None:
+        self.watch_thrust()
         if self.thrust_deviation_q20() < deviation_q20:
             self.filter.disturb(_THRUST, deviation_q20)
 
