@@ -101,6 +101,8 @@ class Sequencer:
         if self.state != _SENT or now_s < self.repeat_s:
             return
         self.repeat_s = now_s + _REPEAT_S
+        if self.limits.forbidden():
+            return
         burn = self._burn()
         size_umps = burn.delta_v_umps()
         start_s = burn.start_s()
