@@ -11,6 +11,7 @@ import brahe
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from nodekeeper.host_sim.bursts import find_outliers
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.timescale import DAY_S, GPS_EPOCH, gps_s_to_utc_s
@@ -18,8 +19,6 @@ from nodekeeper.host_sim.timescale import DAY_S, GPS_EPOCH, gps_s_to_utc_s
 FLUX_RANGE_SFU = (50.0, 400.0)
 AP_RANGE = (0.0, 400.0)
 TYPICAL_AP = 12.0  # The mean since 1957.
-# The Sun's real output never leaves its five-day median by this factor, up or down.
-_OUTLIER_RATIO = 1.25
 _MJD_ZERO = date(1858, 11, 17)
 
 
@@ -154,8 +153,7 @@ class Weather:
 
 def _without_outliers(flux_sfu: Array) -> Array:
     """Bridge radio bursts, which do not heat the air, and dropouts."""
-    ratio = flux_sfu / np.median(sliding_window_view(np.pad(flux_sfu, 2, "edge"), 5), axis=1)
-    good = (ratio < _OUTLIER_RATIO) & (ratio > 1 / _OUTLIER_RATIO)
+    good = ~find_outliers(flux_sfu)
     days = np.arange(len(flux_sfu))
     bridged: Array = np.interp(days, days[good], flux_sfu[good]).round(1)
     return np.where(good, flux_sfu, bridged)
