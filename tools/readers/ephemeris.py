@@ -1,5 +1,6 @@
 """An orbit read from a file: Earth-fixed states in meters and seconds, on GPS time."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -10,10 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.timescale import iso_utc
 from nodekeeper.tools.readers.interpolate import Floats, chunks, interpolate
+from nodekeeper.tools.readers.physics import coast
 
 NEWTON_STEPS = 4
 # Two segments that meet at the equator, or noise in fast fixes, can show one crossing twice.
 SAME_CROSSING_S = 60.0
+# A crossing in a gap this short is found by coasting into it from the nearer side.
+LONGEST_BRIDGE_S = 120.0
 
 
 class Crossing(NamedTuple):
@@ -46,7 +50,20 @@ class Segment:
     stop_gps_s: float
 
     def states_at(self, gps_s: Floats) -> Floats:
-        return interpolate(self.gps_s, self.states_ecef, gps_s)
+        """Interpolate. Beyond the samples, coast from the nearest, for a minute or so."""
+        inside_gps_s = np.clip(gps_s, self.gps_s[0], self.gps_s[-1])
+        states = interpolate(self.gps_s, self.states_ecef, inside_gps_s)
+        if (beyond := gps_s != inside_gps_s).any():
+            states[beyond] = coast(states[beyond], (gps_s - inside_gps_s)[beyond])
+        return states
+
+    def crossing_near(self, gps_s: float) -> Crossing:
+        """Return the crossing within a minute or so of a time, even just outside the span."""
+        for _ in range(NEWTON_STEPS + 1):
+            x_m, y_m, z_m, _, _, climb_mps = self.states_at(np.array([gps_s]))[0].tolist()
+            gps_s -= z_m / climb_mps
+        longitude_deg = math.degrees(math.atan2(y_m, x_m))
+        return Crossing(gps_s, "ascending" if climb_mps > 0 else "descending", longitude_deg)
 
     def crossings(self) -> list[Crossing]:
         z_m = self.states_ecef[:, 2]
@@ -103,12 +120,17 @@ class Ephemeris:
         return states.reshape(*np.shape(gps_s), 6)
 
     def crossings(self) -> list[Crossing]:
-        """Every crossing of the equator within the spans, in time order."""
-        found: list[Crossing] = []
-        for segment in self.segments:
-            for crossing in segment.crossings():
-                if not found or crossing.gps_s - found[-1].gps_s > SAME_CROSSING_S:
-                    found.append(crossing)
+        """Every crossing of the equator, in time order."""
+        return [crossing for crossing, _ in self.crossings_by_segment()]
+
+    def crossings_by_segment(self) -> list[tuple[Crossing, Segment]]:
+        """Every crossing, with the segment that gives it. One in a jump or short gap counts."""
+        found: list[tuple[Crossing, Segment]] = []
+        for earlier, segment in zip((None, *self.segments), self.segments, strict=False):
+            between = _crossing_between(earlier, segment) if earlier else []
+            for crossing, owner in (*between, *((c, segment) for c in segment.crossings())):
+                if not found or crossing.gps_s - found[-1][0].gps_s > SAME_CROSSING_S:
+                    found.append((crossing, owner))
         return found
 
     @cached_property
@@ -117,3 +139,20 @@ class Ephemeris:
 
     def _segment_of(self, gps_s: Floats) -> NDArray[np.intp]:
         return np.searchsorted(self._bounds[0], gps_s, side="right") - 1
+
+
+def _crossing_between(earlier: Segment, later: Segment) -> list[tuple[Crossing, Segment]]:
+    stop_gps_s, start_gps_s = earlier.stop_gps_s, later.start_gps_s
+    if start_gps_s - stop_gps_s > LONGEST_BRIDGE_S:
+        return []
+    before_m = float(earlier.states_at(np.array([stop_gps_s]))[0, 2])
+    after_m = float(later.states_at(np.array([start_gps_s]))[0, 2])
+    if before_m * after_m >= 0:
+        return []
+    owner, edge_gps_s = (
+        (earlier, stop_gps_s) if abs(before_m) < abs(after_m) else (later, start_gps_s)
+    )
+    z_m, climb_mps = owner.states_at(np.array([edge_gps_s]))[0, [2, 5]]
+    if abs(z_m) > abs(climb_mps) * LONGEST_BRIDGE_S:
+        return []  # the two segments are not one orbit
+    return [(owner.crossing_near(edge_gps_s), owner)]

@@ -1,9 +1,10 @@
 """What the laws of motion tell about a table of states: its units, its frame and its breaks."""
 
+import brahe
 import numpy as np
 from numpy.typing import NDArray
 
-from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, GM_M3PS2
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, GM_M3PS2
 from nodekeeper.tools.readers.interpolate import MAX_STEP_RATIO, Floats, Indices, chunks
 from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS
 
@@ -21,6 +22,25 @@ def norm(vectors: Floats) -> Floats:
 
 def mean_motion_radps(positions_m: Floats) -> Floats:
     return np.sqrt(GM_M3PS2 / norm(positions_m) ** 3)
+
+
+def coast(states_ecef: Floats, seconds: Floats) -> Floats:
+    """One Runge-Kutta step under J2, which is good to a few decimeters over a minute."""
+    step_s = seconds[:, None]
+    first = _rates(states_ecef)
+    second = _rates(states_ecef + step_s / 2 * first)
+    third = _rates(states_ecef + step_s / 2 * second)
+    fourth = _rates(states_ecef + step_s * third)
+    return states_ecef + step_s / 6 * (first + 2 * second + 2 * third + fourth)
+
+
+def _rates(states_ecef: Floats) -> Floats:
+    position, velocity = states_ecef[:, :3], states_ecef[:, 3:]
+    radius, spin = norm(position)[:, None], np.array([0, 0, EARTH_RATE_RADPS])
+    bulge = 1.5 * brahe.J2_EARTH * (EARTH_RADIUS_M / radius) ** 2
+    shape = 1 + bulge * (np.array([1, 1, 3]) - 5 * (position[:, 2:] / radius) ** 2)
+    turning = np.cross(spin, 2 * velocity + np.cross(spin, position))
+    return np.hstack([velocity, -GM_M3PS2 * position / radius**3 * shape - turning])
 
 
 def spread(states: Floats) -> Floats:
