@@ -1,0 +1,131 @@
+"""Sets the flight code up to advise on a real orbit, and gathers what it said."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from nodekeeper.hil.briefing import Briefing, brief
+from nodekeeper.hil.flight_dynamics import KINDS, M_PER_DEG, Signature, design_grid
+from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.scenario import GridConfig, Scenario
+from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.model import Crossing
+from nodekeeper.host_sim.timescale import gps_s_to_utc
+from nodekeeper.tools.replay.energy import Field
+from nodekeeper.tools.replay.grid import Grid
+from nodekeeper.tools.replay.stretches import Stretch
+
+SECTIONS = ("control", "spacecraft", "thruster", "gps", "arbiter")
+_SIGNATURE_DEGREE = 20
+_WRS2_BOX_M, _BOX_M = 5000, 1000
+_LEAST_MODEL_NOISE_M, _UNMEASURED_MODEL_NOISE_M = 2.0, 30.0
+_SAME_ADVICE_S = 4 * 3600.0
+
+
+@dataclass
+class Advice:
+    """A burn that was advised, and advised again at later nodes because nobody made it."""
+
+    first: Packet
+    last: Packet
+    times: int = 1
+
+
+def spacecraft_scenario(source: str | Path | None, settings: Mapping[str, object]) -> Scenario:
+    """Return the scenario whose spacecraft and parameters are used: TMLA's, unless one is given."""
+    for key in settings:
+        if key.strip().lower().partition(".")[0] not in SECTIONS:
+            raise InputError(
+                f"--set {key}: a replay takes keys under {', '.join(SECTIONS)}. "
+                "State a grid with --repeat or --dlong-deg."
+            )
+    # An orbit file tells nothing of the battery or the payload, which the default rules weigh.
+    defaults: dict[str, object] = {"arbiter.rules": "none"}
+    if source is None:
+        defaults |= {"control.law": "deadband", "gps.noise_m": 1.0}
+    scenario = load_scenario(source or "tmla", {**defaults, **settings})
+    asked = {key.strip().lower(): value for key, value in settings.items()}
+    if str(asked.get("control.authority", "advise")).lower() != "advise":
+        raise InputError("a replay cannot change the orbit, so control.authority is always advise")
+    return scenario
+
+
+def brief_replay(base: Scenario, stretch: Stretch, grid: Grid, field: Field) -> Briefing:
+    """Prepare the uplink for the main stretch. `for_stretch` adapts it to each."""
+    state, degree = stretch.nodes[0].state_ecef.tolist(), min(field.degree, _SIGNATURE_DEGREE)
+    control = {"box_m": _WRS2_BOX_M if grid.name else _BOX_M, **base.control, "authority": "advise"}
+    update = {
+        "start": gps_s_to_utc(stretch.nodes[0].crossing.gps_s),
+        "orbit": OrbitConfig.model_construct(
+            position_m=tuple(state[:3]), velocity_mps=tuple(state[3:])
+        ),
+        "environment": EnvironmentConfig(gravity_degree=degree, gravity_order=degree),
+        "grid": GridConfig.model_validate({"node": grid.kind, "signature": field.tesseral}),
+        "control": control,
+        "fault": (),
+        "command": (),
+        "formation": None,
+        "companion": {},
+    }
+    scenario = base.model_copy(update=update)
+    track = scenario.grid.model_copy(update={"dlong_deg": grid.step_deg(stretch)})
+    try:
+        briefing = brief(scenario.model_copy(update={"grid": track}), days=1)
+    except InputError:
+        # Near the critical inclination there is no frozen orbit to fit a signature to.
+        track = track.model_copy(update={"signature": False})
+        briefing = brief(scenario.model_copy(update={"grid": track}), days=1)
+    noise = {"model_noise_m": _model_noise_m(stretch, briefing.signature)}
+    return replace(briefing, control={**briefing.control, **noise, **control})
+
+
+def for_stretch(briefing: Briefing, stretch: Stretch, grid: Grid) -> Briefing:
+    """Anchor the grid on the line of the stretch's first node."""
+    design = design_grid(grid.kind, grid.step_deg(stretch), stretch.mean_orbit[1])
+    for node in stretch.of_kind(grid.kind)[:1]:
+        east_deg = (node.error_m or 0) / M_PER_DEG
+        on_time_gps_s = node.crossing.gps_s + east_deg / design.dlong_deg * design.period_s
+        design = replace(design, anchor=(on_time_gps_s, node.crossing.longitude_deg - east_deg))
+    return replace(briefing, start_gps_s=stretch.start_gps_s, grid=design)
+
+
+def gather_advice(telemetry: list[Packet]) -> list[Advice]:
+    """Return the advised burns, and those that a limit or rule vetoed, without the repeats."""
+    found: list[Advice] = []
+    for packet in telemetry:
+        if packet.name != "decision" or packet.choice("verdict") not in ("advised", "veto"):
+            continue
+        last = found[-1].last if found else None
+        if last and packet.gps_s - last.gps_s < _SAME_ADVICE_S and _gist(last) == _gist(packet):
+            found[-1].last = packet
+            found[-1].times += 1
+        else:
+            found.append(Advice(packet, packet))
+    return found
+
+
+def _gist(decision: Packet) -> tuple[int, int, bool]:
+    return decision["verdict"], decision["limit"], decision["along_track_umps"] > 0
+
+
+def _model_noise_m(stretch: Stretch, signature: Signature | None) -> float:
+    """Measure what the signature leaves in the nodes. Third differences drop drift and drag."""
+    differences_m = []
+    for kind in KINDS:
+        orbits, east_deg = stretch.track(kind)
+        east_m = east_deg * M_PER_DEG
+        if signature:
+            crossings = (node.crossing for node in stretch.of_kind(kind))
+            east_m -= [signature.at(cast(Crossing, crossing))[0] for crossing in crossings]
+        differences_m += np.diff(east_m, 3)[orbits[3:] - orbits[:-3] == 3].tolist()
+    if len(differences_m) < 8:
+        return _UNMEASURED_MODEL_NOISE_M
+    # What is left is mostly slow, so it is larger than these differences would make white noise.
+    noise_m = 1.4826 * float(np.median(np.abs(differences_m))) / math.sqrt(2)
+    return round(min(max(noise_m, _LEAST_MODEL_NOISE_M), 5000), 1)
