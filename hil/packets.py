@@ -3,9 +3,10 @@
 import hmac
 import struct
 from binascii import crc_hqx
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.dictionary import CRC_BYTES, HEADER_BYTES, PacketType
@@ -74,6 +75,8 @@ def encode(name: str, **fields: Value) -> bytes:
 
 def encode_command(name: str, key: bytes, counter: int, **fields: Value) -> bytes:
     """Build a signed command."""
+    if not 1 <= counter <= dictionary.LARGEST_I32:
+        raise InputError(f"the command counter is {counter}; use 1 to {dictionary.LARGEST_I32}")
     kind = dictionary.load().packets[name]
     return sign(kind, kind.body.pack(*_checked(kind, fields)), key, counter)
 
@@ -149,11 +152,13 @@ def _checked(kind: PacketType, given: dict[str, Value]) -> list[int]:
             if value not in options:
                 raise InputError(f"{where} is {value!r}; use {', '.join(options) or 'a number'}")
             value = options.index(value)
-        items = [value] if isinstance(value, int) else list(value)
+        items = list(value) if isinstance(value, Iterable) else [value]
         if len(items) != (field.count or 1):
             raise InputError(f"{where} takes {field.count or 1} numbers, not {len(items)}")
         for item in items:
-            if not field.low <= item <= field.high:
-                raise InputError(f"{where} is {item}; use {field.low} to {field.high}")
+            if not (field.low <= item <= field.high and isinstance(item, Integral)):
+                raise InputError(
+                    f"{where} is {item}; use a whole number from {field.low} to {field.high}"
+                )
         values += items
     return values

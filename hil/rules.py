@@ -13,6 +13,7 @@ RULEBOOKS = ("default", "crisp", "none")
 
 _HEDGES = ("not", "very", "somewhat", "extremely")
 _VERDICTS = ("veto", "defer", "go")
+_NARROWEST_OUTPUT = 10  # as the flight code demands
 
 Corners = tuple[int, ...]
 
@@ -28,7 +29,8 @@ def compile_rules(text: str) -> RuleTable:
     """Compile rules, or the rulebook of that name. Raise InputError at the first bad line."""
     compiler = _Compiler()
     compiler.read(_rulebook("terms"))
-    compiler.read(_rulebook(text.strip()) if text.strip() in RULEBOOKS else text)
+    name = text.strip().lower()
+    compiler.read(_rulebook(name) if name in RULEBOOKS else text)
     return compiler.table()
 
 
@@ -107,7 +109,7 @@ class _Compiler:
 
     def table(self) -> RuleTable:
         if not self._rules:
-            raise InputError(f"arbiter.rules has no rule; write some, or name one of {RULEBOOKS}")
+            raise InputError(f"arbiter.rules has no rule; write some, or name {', '.join(RULEBOOKS)}")
         if self._thresholds["veto"] >= self._thresholds["go"]:
             raise InputError("arbiter.rules: 'veto at' must be below 'go at'")
         words = [self._limits["rules_version"], len(self._used), len(self._program)]
@@ -128,12 +130,14 @@ class _Compiler:
         first = line.take("a statement", ("if", "always", "term", "output", "veto", "go"))
         if first == "term":
             term = line.take("an input", self._inputs), line.take("a name")
-            if term[1] in (*_HEDGES, "known", "unknown", "="):
+            if term[1] in (*_HEDGES, "known", "unknown", "=", "(", ")"):
                 raise line.error(f"{term[1]!r} cannot name a term")
             self._terms[term] = line.corners(self._limits["max_input"])
         elif first == "output":
             verdict = line.take("a verdict", _VERDICTS)
-            self._outputs[verdict] = line.corners(100)
+            corners = self._outputs[verdict] = line.corners(100)
+            if corners[-1] - corners[0] < _NARROWEST_OUTPUT:
+                raise line.error(f"an output must be at least {_NARROWEST_OUTPUT} points wide")
         elif first in _VERDICTS:
             line.take("'at'", ["at"])
             self._thresholds[first] = int(line.number_up_to(100))

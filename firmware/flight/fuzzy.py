@@ -118,6 +118,7 @@ def _infer(table: ptr16, inputs: ptr16, truths: ptr16, stack: ptr16, found: ptr1
             truth = low if verdict == int(codes.VERDICT_GO) else high
             if truth:
                 truth = truth * (argument >> 2) // 100
+            if truth:
                 found[_FIRED_LOW + (rule >> 4)] |= 1 << (rule & 15)
                 if truth > found[verdict]:
                     found[verdict] = truth

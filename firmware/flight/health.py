@@ -7,6 +7,7 @@ from .parameters import Parameters
 from .viper import const
 
 _STEADY_S = const(3600)
+_NOT_YET_S = const(0x3FFFFFFF)
 _LAW_FAULT_LIMIT = const(3)
 
 
@@ -20,7 +21,7 @@ class Health:
         self.resets = 0
         self.recent_resets = 0
         self.law_faults = 0  # in a row
-        self.booted_s = 0
+        self.booted_s = _NOT_YET_S
         self.last_fault: Exception | None = None  # for a debugger
 
     def enter_safe_mode(self, reason: int) -> None:
@@ -33,15 +34,17 @@ class Health:
         self.safe = codes.SAFE_NO
         self.recent_resets = self.law_faults = 0
 
-    def count_reset(self, now_s: int) -> None:
-        self.booted_s = now_s
+    def count_reset(self, now_s: int = 0) -> None:
         self.resets = count_up(self.resets)
         self.recent_resets = count_up(self.recent_resets)
         if self.recent_resets >= self.parameters.reset_limit:
             self.enter_safe_mode(codes.SAFE_RESETS)
 
     def note_uptime(self, now_s: int) -> None:
-        if now_s - self.booted_s >= _STEADY_S:
+        """Uptime counts from the first tick: the restored clock is as old as the last save."""
+        if now_s < self.booted_s:
+            self.booted_s = now_s
+        elif now_s - self.booted_s >= _STEADY_S:
             self.recent_resets = 0
 
     def count_law_fault(self, fault: Exception) -> None:

@@ -3,6 +3,9 @@
 from . import codes
 from .fuzzy import GO_AT, OPERATION_COUNT, OUTPUTS, TERM_COUNT, TERM_WORDS, TERMS, VETO_AT, Engine
 from .tables import Staging
+from .viper import const
+
+_NARROWEST_OUTPUT = const(10)
 
 
 def activate_rules(engine: Engine, staged: Staging) -> int:
@@ -42,7 +45,8 @@ def _check_terms(staged: Staging) -> int:
             <= staged.word(at + 4)
         ):
             return codes.TABLE_FAULT_TERM
-        if is_output and staged.word(at + 4) > 100:
+        # The centroid samples the outputs, and would not feel a rule whose output is too narrow.
+        if is_output and not staged.word(at + 1) + _NARROWEST_OUTPUT <= staged.word(at + 4) <= 100:
             return codes.TABLE_FAULT_TERM
     return codes.TABLE_FAULT_NONE
 

@@ -1,6 +1,7 @@
 """Checks a command's HMAC-SHA-256 (RFC 2104) and its counter."""
 
 from . import codes
+from .fixed import LARGEST
 from .kernel import sha256
 from .viper import const, micropython, ptr8
 from .wire import copy, i32
@@ -33,7 +34,7 @@ class Signing:
         self.digest = bytearray(codes.TAG_BYTES)
 
     def check(self, packet: ptr8) -> int:
-        """Return forged, replayed or accepted. An accepted command uses up its counter."""
+        """Return a result: accepted, or why not. An accepted command uses up its counter."""
         signed = packet[5] + 7 - 2 - codes.TAG_BYTES
         self._hash(0x36, packet, signed)
         self._hash(0x5C, self.digest, codes.TAG_BYTES)
@@ -42,6 +43,8 @@ class Signing:
         counter = i32(packet, signed - 4)
         if counter <= self.counter:
             return codes.RESULT_REPLAYED
+        if counter == LARGEST:  # saturated, as a Unix time would be: none could follow it
+            return codes.RESULT_OUT_OF_RANGE
         self.counter = counter
         return codes.RESULT_ACCEPTED
 

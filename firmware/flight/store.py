@@ -113,12 +113,13 @@ class Store:
         put(copy, end, 2, crc16(copy, end, CRC_TABLE))
         put(copy, end + 2, 2, self.sequence)
         self.newest = 1 - self.newest
-        if self.failures_in_a_row < _FAILURE_LIMIT:
+        # A worn slot is passed over, or a power cut would find this save missing.
+        while self.failures_in_a_row < _FAILURE_LIMIT:
             if self._append(copy, end + _TAIL):
                 self.failures_in_a_row = 0
-            else:
-                self.failures += 1
-                self.failures_in_a_row += 1
+                return
+            self.failures += 1
+            self.failures_in_a_row += 1
 
     def _append(self, copy: memoryview, length: int) -> bool:
         if self.next_slot >= _SECTOR // self.slot:

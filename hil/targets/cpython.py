@@ -1,23 +1,30 @@
 """The flight code in the host's own process, where a debugger and a coverage tool can reach it."""
 
+import os
 import traceback
 
 from nodekeeper.firmware.flight.computer import Computer
 from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.hil.targets.base import Target
+from nodekeeper.hil.targets.checked import load_checked
 from nodekeeper.hil.targets.memory_board import MemoryBoard, Reset
 
 
 class CPythonTarget(Target):
+    """When `checked`, or NODEKEEPER_CHECK_INTEGERS=1, an integer that would overflow on the
+    board raises OverflowError, even from where the flight code would contain it."""
+
     name = "cpython"
 
-    def __init__(self, board: MemoryBoard | None = None) -> None:
+    def __init__(self, board: MemoryBoard | None = None, checked: bool = False) -> None:
+        checked = checked or os.environ.get("NODEKEEPER_CHECK_INTEGERS") == "1"
+        self._make: type[Computer] = load_checked("computer").Computer if checked else Computer
         self.board = board or MemoryBoard(bench_key())
         self.key = self.board.key
-        self.computer = Computer(self.board)
+        self.computer = self._make(self.board)
 
     def reset(self) -> None:
-        self.computer = Computer(self.board)
+        self.computer = self._make(self.board)
 
     def power_cycle(self) -> None:
         self.board.retained[:] = bytes(len(self.board.retained))
@@ -31,10 +38,12 @@ class CPythonTarget(Target):
             except Reset:
                 self.reset()
         health = self.computer.health
-        if health.last_fault:
+        fault, health.last_fault = health.last_fault, None
+        if isinstance(fault, OverflowError):
+            raise fault
+        if fault:
             # The flight code contains these and sends an event. Here the cause can be shown too.
-            traceback.print_exception(health.last_fault)
-            health.last_fault = None
+            traceback.print_exception(fault)
 
     def read(self, timeout_s: float) -> bytes:
         data = bytes(self.board.sent)

@@ -35,17 +35,21 @@ class MemoryBoard:
         raise Reset
 
     def flash_read(self, offset: int, buffer: bytearray | memoryview, length: int) -> None:
+        if not 0 <= offset <= len(self.flash) - length or length > len(buffer):
+            raise ValueError("outside the storage area or the buffer")
         buffer[:length] = self.flash[offset : offset + length]
 
     def flash_program(self, offset: int, buffer: bytearray | memoryview, length: int) -> bool:
-        if offset % 4 or length % 4 or offset + length > len(self.flash):
+        if offset % 4 or length % 4 or not 0 <= offset <= len(self.flash) - length:
             return False
         old = int.from_bytes(self.flash[offset : offset + length])
         new = int.from_bytes(buffer[:length])
         self.flash[offset : offset + length] = (old & new).to_bytes(length)
-        return True
+        return old & new == new
 
     def flash_erase(self, sector: int) -> bool:
+        if not 0 <= sector < len(self.erases):
+            return False
         self.flash[sector * SECTOR_BYTES : (sector + 1) * SECTOR_BYTES] = b"\xff" * SECTOR_BYTES
         self.erases[sector] += 1
         return True
