@@ -78,6 +78,9 @@
           <xtce:Enumeration value="23" label="reference_ended" />
           <xtce:Enumeration value="24" label="local_time_outside" />
           <xtce:Enumeration value="25" label="plane_turned" />
+          <xtce:Enumeration value="26" label="leader_refused" />
+          <xtce:Enumeration value="27" label="leader_surprise" />
+          <xtce:Enumeration value="28" label="leader_stale" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="result_u8">
@@ -137,6 +140,8 @@
           <xtce:Enumeration value="2" label="coast" />
           <xtce:Enumeration value="3" label="calibrate" />
           <xtce:Enumeration value="4" label="plane" />
+          <xtce:Enumeration value="5" label="transfer" />
+          <xtce:Enumeration value="6" label="retreat" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="verdict_u8">
@@ -171,6 +176,8 @@
           <xtce:Enumeration value="6" label="reserve" />
           <xtce:Enumeration value="7" label="floor" />
           <xtce:Enumeration value="8" label="ceiling" />
+          <xtce:Enumeration value="9" label="leader" />
+          <xtce:Enumeration value="10" label="keep_out" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="input_u8">

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from nodekeeper.hil import dictionary
+from nodekeeper.hil import dictionary, formation
 from nodekeeper.hil.flight_dynamics import (
     M_PER_DEG,
     GridDesign,
@@ -58,12 +58,17 @@ def brief(scenario: Scenario, days: float | None = None) -> Briefing:
     """Prepare the whole scenario, or a flight of `days`, for every spacecraft in it."""
     members = [*scenario.companion.items(), ("", scenario)]
     leaders = {member.formation.leader for _, member in members if member.formation}
+    for _, member in members:
+        formation.check(member)
     if leaders - set(scenario.companion):
         raise InputError("formation.leader must name a [companion.NAME] of the scenario")
     briefed: dict[str, Briefing] = {}
     for name, member in sorted(members, key=lambda item: item[0] not in leaders):
         leader = briefed[member.formation.leader] if member.formation else None
         briefed[name] = _brief_one(member, days, leader, leads=name in leaders)
+    for name, one in briefed.items():
+        if one.control.get("law") in ("none", *formation.FOLLOWING_LAWS):
+            briefed[name] = replace(one, grid=replace(one.grid, anchor=None))  # it keeps no grid
     return replace(briefed.pop(""), companions=briefed)
 
 
@@ -77,7 +82,11 @@ def _brief_one(
     through = None
     if wanted.longitude_deg is not None:
         through = wanted.node, wanted.longitude_deg + wanted.shift_km * 1e3 / M_PER_DEG
-    state_eci = initial_state(scenario, environment, start_gps_s, wanted.step_deg, through)
+    if leader and scenario.formation and scenario.control.get("law") in formation.FOLLOWING_LAWS:
+        place = scenario.formation
+        state_eci = formation.trailing_state(leader.scenario, leader.state_eci, start_gps_s, place)
+    else:
+        state_eci = initial_state(scenario, environment, start_gps_s, wanted.step_deg, through)
     grid = _grid(scenario, state_eci)
     # A run of so many crossings stops at the last of them; this only bounds it.
     days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
@@ -186,6 +195,8 @@ def _derived_control(
         # Thin air changes the drift less, so the estimator may average for longer.
         "drift_noise_m": 0.1 if height_km < 550 else 0.03,
     }
+    if scenario.formation:
+        derived |= formation.derived_control(scenario, grid.period_s)
     if not orbit.frozen or orbit.position_m:
         derived["swing_noise_m"] = 3.0  # the perigee turns, and takes the nodes' offset with it
     if signature:
@@ -209,5 +220,7 @@ def _check_control(control: dict[str, object]) -> None:
         raise InputError(
             "thruster.min_pulse_s is longer than control.max_burn_s: no burn would fit"
         )
+    if not onboard("brake_km") < onboard("turn_km") < onboard("trigger_km"):
+        raise InputError("control.turn_km must lie between control.brake_km and control.trigger_km")
     if onboard("floor_km") >= onboard("ceiling_km"):
         raise InputError("control.floor_km must be below control.ceiling_km")

@@ -24,6 +24,7 @@ Kind = Literal[
     "thrust-none",
     "flux-spike",
     "flux-stale",
+    "leader-silent",
 ]
 KINDS: tuple[str, ...] = get_args(Kind)
 
@@ -117,6 +118,9 @@ class Faults:
             return None
         lasting = any(fault.hours for fault in self._active("flux-spike", gps_s))
         return BURST_SFU if lasting else flux_sfu
+
+    def is_leader_silent(self, gps_s: float) -> bool:
+        return bool(self._active("leader-silent", gps_s))
 
     def thrust_factor(self, gps_s: float) -> float:
         return math.prod(f for kind, f in _THRUST_FACTORS.items() if self._active(kind, gps_s))

@@ -7,6 +7,7 @@ from functools import partial
 from nodekeeper.hil.avionics import StatusReporter, ThrusterUnit, fix_packet, time_packet
 from nodekeeper.hil.briefing import Briefing
 from nodekeeper.hil.faults import Faults
+from nodekeeper.hil.formation import Crosslink
 from nodekeeper.hil.ground import GroundStation
 from nodekeeper.hil.lockstep import Lockstep
 from nodekeeper.hil.packets import Packet
@@ -37,6 +38,7 @@ class Flight:
         self.uplink = Uplink(self.exchange, bus.target.key, bus.start())
         self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
         self.next_gps_ms = round(start_gps_s * 1e3)
+        self.crosslink: Crosslink | None = None
         self._status = StatusReporter(self.subsystems)
         self._thruster = ThrusterUnit(self.spacecraft)
         self._interval_ms = round(scenario.gps.interval_s * 1e3)
@@ -56,6 +58,8 @@ class Flight:
         self.bus.noise = partial(self.faults.spoil_bytes, share=share) if share else None
 
         due = [time_packet(gps_ms), *self._status.packets(gps_s)]
+        if self.crosslink:
+            due += self.crosslink.packets(gps_s)
         if gps_ms == self._fix_gps_ms:
             due.append(fix_packet(self.faults.spoil_fix(self.spacecraft.fix())))
             self._next_fix_from(gps_ms + 1)
@@ -66,6 +70,8 @@ class Flight:
         self._repeats_tick = bool(share) and not self._repeats_tick
         idle_s = 1 if self._repeats_tick else self.bus.idle_s
         tick_gps_s = min(gps_ms // 1000 + idle_s, self.ground.next_gps_s)
+        if self.crosslink:
+            tick_gps_s = min(tick_gps_s, self.crosslink.next_gps_s)
         self.next_gps_ms = min(self._fix_gps_ms, max(math.ceil(tick_gps_s * 1e3), gps_ms + 1))
 
     def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from nodekeeper.hil.briefing import Briefing
 from nodekeeper.hil.flight import Flight
+from nodekeeper.hil.formation import Crosslink, listens
 from nodekeeper.hil.lockstep import Lockstep
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.errors import NodekeeperError
@@ -45,6 +46,13 @@ def fly(
         for name, computer in (companion_targets or {}).items()
     }
     fleet = [*companions.values(), flight]
+    for member in fleet:
+        ours = member.briefing.scenario
+        if ours.formation and listens(ours):
+            leader = companions[ours.formation.leader]
+            member.crosslink = Crosslink(
+                leader.spacecraft, leader.briefing.scenario, ours, member.faults
+            )
     spacecraft = flight.spacecraft
     end_gps_s = briefing.start_gps_s + briefing.days * DAY_S
     stopped_by: NodekeeperError | KeyboardInterrupt | None = None

@@ -68,6 +68,15 @@ class FormationConfig(Section):
 
     leader: str = Field(min_length=1, description="The name of a companion")
     lag_s: float = Field(ge=-2500, le=2500, description="How much later it crosses the equator")
+    above_m: float = Field(
+        default=0.0, ge=-10000, le=10000, description="Its height above the leader at the start"
+    )
+    east_m: float = Field(
+        default=0.0, ge=-10000, le=10000, description="How far its plane is east of that track"
+    )
+    delay_hours: float = Field(
+        default=1.5, ge=0, le=120, description="The age of the leader's states when they arrive"
+    )
 
 
 class ArbiterConfig(Section):
@@ -95,7 +104,7 @@ class Order(Section):
     control: dict[str, Any] = Field(default={}, description="For set: keys as under [control]")
     dlong_deg: float | None = Field(default=None, ge=20, le=35, description="For grid: its step")
     rules: str = Field(default="default", max_length=20000, description="For rules: their text")
-    pairs: int = Field(default=3, ge=1, le=10, description="For calibrate: test pairs")
+    pairs: int = Field(default=8, ge=1, le=10, description="For calibrate: the most test pairs")
     altitude_m: float = Field(
         default=40.0, ge=0.1, le=1000, description="For calibrate: what each pair should gain"
     )
@@ -127,6 +136,9 @@ class Requirements(Section):
     )
     max_abs_error_m: float | None = Field(default=None, ge=0, description="Largest track error")
     max_error_sd_m: float | None = Field(default=None, ge=0, description="Most scatter of it")
+    max_measured_error_sd_m: float | None = Field(
+        default=None, ge=0, description="Most scatter of it as measured on board, noise included"
+    )
     max_delta_v_ratio: float | None = Field(
         default=None,
         ge=0,
@@ -143,6 +155,16 @@ class Requirements(Section):
     )
     max_lag_error_s: float | None = Field(
         default=None, ge=0, description="Largest distance from formation.lag_s"
+    )
+    max_lag_s: float | None = Field(default=None, description="Longest time behind the leader")
+    max_radial_m: float | None = Field(
+        default=None, ge=0, description="Largest difference in height from the leader, at a node"
+    )
+    max_along_track_km: float | None = Field(
+        default=None, ge=0, description="Largest distance from it along the track"
+    )
+    min_days_between_maneuvers: float | None = Field(
+        default=None, ge=0, description="On average, in a whole run"
     )
     settle_days: float = Field(
         default=0.0, ge=0, description="Errors before this day are left out of the statistics"

@@ -8,11 +8,12 @@ import numpy as np
 
 from nodekeeper.hil.briefing import Briefing
 from nodekeeper.hil.flight_dynamics import M_PER_DEG, GridDesign
+from nodekeeper.hil.formation import FOLLOWING_LAWS
 from nodekeeper.hil.mission import Flown
 from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
 from nodekeeper.hil.scenario import Scenario
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M
-from nodekeeper.host_sim.model import Crossing
+from nodekeeper.host_sim.model import Crossing, SpacecraftModel
 from nodekeeper.host_sim.spacecraft import mean_elements
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.design.coverage import (
@@ -21,6 +22,7 @@ from nodekeeper.tools.design.coverage import (
     gaps_km,
     neighbor_cycle,
 )
+from nodekeeper.tools.relative_motion import at_nodes, closest_approach_m
 from nodekeeper.tools.requirements import Check, Figures, check_requirements
 
 __all__ = ["Check", "NodeRow", "Score", "match_nodes", "score"]
@@ -72,12 +74,17 @@ def _score_one(flown: Flown, main: Flown) -> Score:
     else:
         _against_grids(rows, flight.ground.grids)
 
+    leader = None
     if scenario.formation:
-        _behind(rows, main.companions[scenario.formation.leader].flight.spacecraft.crossings)
+        leader = main.companions[scenario.formation.leader].flight.spacecraft
+        _behind(rows, leader.crossings, on_its_track=briefing.control.get("law") in FOLLOWING_LAWS)
 
     settled_gps_s = briefing.start_gps_s + scenario.requirements.settle_days * DAY_S
     settled = [row for row in rows if row.crossing.gps_s >= settled_gps_s]
     errors_m = [row.error_m for row in settled if row.error_m is not None]
+    measured_m = [
+        r.onboard["error_mm"] / 1e3 for r in settled if r.onboard and r.error_m is not None
+    ]
     along_mps = sum(abs(burn.rtn_mps[1]) for burn in spacecraft.burns)
     owed_mps = spacecraft.drag_delta_v_mps + _climb_mps(briefing)
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
@@ -90,6 +97,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "gap_km": float(gaps_km(longitudes_deg, swath_km).sum()) if swath_km else None,
         "spacing_sd_m": float(np.std(spacings_m)) if len(spacings_m) > 1 else None,
         "error_sd_m": float(np.std(errors_m)) if len(errors_m) > 1 else None,
+        "measured_error_sd_m": float(np.std(measured_m)) if len(measured_m) > 1 else None,
         "max_abs_error_m": max(map(abs, errors_m), default=None),
         "delta_v_mps": float(sum(burn.delta_v_mps for burn in spacecraft.burns)),
         "drag_delta_v_mps": spacecraft.drag_delta_v_mps,
@@ -98,7 +106,9 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "delta_v_ratio": along_mps / owed_mps if owed_mps > 0 else None,
         "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
         **_orbit_figures(settled, scenario),
+        **_formation_figures(spacecraft, leader, settled_gps_s),
     }
+    figures["days_between_maneuvers"] = (figures["days"] or 0) / (figures["maneuvers"] or 1)
     return Score(rows, spacings_m, figures, check_requirements(flown, figures))
 
 
@@ -126,13 +136,33 @@ def _orbit_figures(rows: list[NodeRow], scenario: Scenario) -> Figures:
         "local_time_error_minutes": max((60 * abs(hours) for hours in late_h), default=None),
         "perigee_error_deg": max(perigee_errors_deg, default=None),
         "lag_error_s": max(lag_errors_s, default=None),
+        "max_lag_s": max((row.lag_s for row in rows if row.lag_s is not None), default=None),
     }
 
 
-def _behind(rows: list[NodeRow], leader: list[Crossing]) -> None:
-    """Set each row's lag behind the leader's nearest crossing of the same kind."""
+def _formation_figures(
+    follower: SpacecraftModel, leader: SpacecraftModel | None, settled_gps_s: float
+) -> Figures:
+    """Return the closest approach of the whole run, and the widest at nodes once settled."""
+    if leader is None:
+        return dict.fromkeys(("closest_m", "max_radial_m", "max_along_track_km"))
+    nodes = at_nodes(follower, leader)
+    settled = nodes.gps_s >= settled_gps_s
+    return {
+        "closest_m": closest_approach_m(follower, leader, nodes),
+        "max_radial_m": max(abs(nodes.radial_m[settled]).tolist(), default=None),
+        "max_along_track_km": max(abs(nodes.along_m[settled] / 1e3).tolist(), default=None),
+    }
+
+
+def _behind(rows: list[NodeRow], leader: list[Crossing], on_its_track: bool) -> None:
+    """Set each row's lag behind the leader's nearest crossing of the same kind.
+
+    For a spacecraft that keeps the leader's track, that crossing is also the reference.
+    """
     for kind in ("ascending", "descending"):
-        times_gps_s = np.array([crossing.gps_s for crossing in leader if crossing.kind == kind])
+        theirs = [crossing for crossing in leader if crossing.kind == kind]
+        times_gps_s = np.array([crossing.gps_s for crossing in theirs])
         if len(times_gps_s) < 2:
             continue
         half_period_s = (times_gps_s[1] - times_gps_s[0]) / 2
@@ -141,6 +171,8 @@ def _behind(rows: list[NodeRow], leader: list[Crossing]) -> None:
             if row.crossing.kind == kind and index < len(times_gps_s):
                 lag_s = float(row.crossing.gps_s - times_gps_s[index])
                 row.lag_s = lag_s if abs(lag_s) <= half_period_s else None
+                if on_its_track and row.lag_s is not None:
+                    row.error_m = _east_m(row.crossing.longitude_deg, theirs[index].longitude_deg)
 
 
 def match_nodes(crossings: list[Crossing], telemetry: list[Packet]) -> list[NodeRow]:

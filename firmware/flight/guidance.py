@@ -8,13 +8,16 @@ from .downlink import Downlink
 from .events import Events
 from .flux import Flux
 from .health import Health
+from .laws.follower import Follower
 from .laws.law import Law
-from .laws.table import LAWS
+from .laws.table import FOLLOWERS, LAWS
+from .leader import Leader
 from .limits import Limits
 from .nodes import Node
 from .parameters import Parameters
-from .plan import Plan
+from .plan import NEVER_S, Plan
 from .plane import Plane
+from .relative import Relative
 from .sequencer import Sequencer
 from .status import Status
 from .thruster import Thruster
@@ -38,13 +41,16 @@ class Guidance:
         self.status = Status(clock, parameters)
         self.track = Track(clock, parameters, down, events)
         self.thruster = Thruster(parameters, self.track.tracker)
-        self.limits = Limits(clock, parameters, health, self.track, self.thruster)
-        self.arbiter = Arbiter(clock, down, self.status, self.limits)
         self.plan = Plan()
+        self.relative = Relative(self.track, self.plan)
+        self.limits = Limits(clock, parameters, health, self.relative, self.thruster)
+        self.arbiter = Arbiter(clock, down, self.status, self.limits)
         self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
         self.calibration = Calibration(self.track, events)
         self.plane = Plane(self.track)
         self.laws = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
+        self.laws += [law(self.relative) for law in FOLLOWERS]
+        self.leader = Leader(self.plane, self.relative)
 
     def receive(self, packet: bytearray) -> None:
         """Take a checked packet from another unit on the bus."""
@@ -55,17 +61,40 @@ class Guidance:
             self.status.receive_power(packet)
         elif apid == codes.APID_WINDOWS:
             self.status.receive_windows(packet)
+        elif apid == codes.APID_LEADER:
+            self.leader.receive(packet)
 
     def due_s(self) -> int:
         """Return when `work` next has something to do."""
-        return min(self.sequencer.due_s(), self.track.overdue_s())
+        return min(min(self.sequencer.due_s(), self.track.overdue_s()), self.leader.due_s())
 
     def work(self) -> bool:
         """Do what the clock has made due. Return whether there is anything to save."""
         missed = self.clock.now_s >= self.track.overdue_s()
         if missed:
             self.run(None)
-        return self.sequencer.run() or missed
+        sequencer, burn_number = self.sequencer, self.sequencer.burn_number
+        if sequencer.run():
+            if sequencer.burn_number != burn_number:
+                self.relative.note_burn(self.plan.burns[sequencer.index])
+            return True
+        return missed or (self.clock.now_s >= self.leader.due_s() and self._follow())
+
+    def _follow(self) -> bool:
+        """Measure against the leader in one tick, and plan in the next. A fault is contained."""
+        law, leader = self.laws[self.parameters.law], self.leader
+        leader.wake_s = NEVER_S
+        try:
+            paired = leader.pair()
+            if isinstance(law, Follower) and paired:
+                law.see_leader()
+                leader.wake()
+            elif isinstance(law, Follower) and self._may_plan():
+                self._plan(None, law)
+                return self.sequencer.is_busy()
+        except Exception as fault:  # noqa: BLE001 - as in `run`
+            self.health.count_law_fault(fault)
+        return False
 
     def upsets_timing(self) -> bool:
         """Whether the plan under way could move a node by more than the receiver's lead."""
@@ -75,7 +104,6 @@ class Guidance:
         """Take a node, or None for one that did not come. A fault in here is contained."""
         try:
             self._run(node)
-            self.health.law_faults = 0
         except Exception as fault:  # noqa: BLE001 - reported, counted, and ends in safe mode
             self.health.count_law_fault(fault)
             if node is None:
@@ -88,6 +116,7 @@ class Guidance:
         elif track.take(node):
             self.plane.measure(node)
             law.see(node)
+            self.leader.own = node
             if track.tracker.is_dead():
                 self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
             if track.grid.mode == codes.MODE_ACQUIRE and node.controlled:
@@ -95,8 +124,15 @@ class Guidance:
         elif track.doubting:
             track.coast()
             node = None
-        if track.tracker.is_locked() and not self.sequencer.is_busy() and not track.ended:
+        follows = isinstance(law, Follower)
+        if follows or self.parameters.keep_out_mm:
+            self.leader.wake()
+        if not follows and self._may_plan():
             self._plan(node, law)
+
+    def _may_plan(self) -> bool:
+        track = self.track
+        return track.tracker.is_locked() and not self.sequencer.is_busy() and not track.ended
 
     def _anchor(self, node: Node, law: Law) -> None:
         """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor."""
@@ -113,10 +149,13 @@ class Guidance:
         plan, parameters, track = self.plan, self.parameters, self.track
         approving = parameters.authority == codes.AUTHORITY_APPROVE
         lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
+        self.sequencer.state = 0  # idle: the last plan is over, and its object is used again
         plan.begin(self.clock.now_s + lead_s)
         if track.grid.mode == codes.MODE_HOLD:
             plan.exit_s = track.exit_s(parameters.box_mm)
         self._propose(node, law)
+        if node.controlled if node else isinstance(law, Follower):  # it was asked, and has answered
+            self.health.law_faults = 0
         if plan.count == 0:
             return
 
@@ -141,6 +180,9 @@ class Guidance:
     def _propose(self, node: Node | None, law: Law) -> None:
         """What the ground has asked for comes before the law."""
         plan = self.plan
+        if isinstance(law, Follower) and not self.plane.turning:
+            law.follow(plan)
+            return
         if node is None:
             plan.purpose = codes.PURPOSE_COAST
             law.coast(plan)

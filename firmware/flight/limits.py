@@ -10,8 +10,8 @@ from .health import Health
 from .kernel import mul_shift
 from .parameters import Parameters
 from .plan import Burn
+from .relative import Relative
 from .thruster import Thruster
-from .track import Track
 from .viper import const
 
 # Any 24 hours touch 25 clock hours. One more covers a burn that is commanded in one hour and
@@ -24,12 +24,18 @@ class Limits:
     SAVED = ("hour", "spent_umps")
 
     def __init__(
-        self, clock: Clock, parameters: Parameters, health: Health, track: Track, thruster: Thruster
+        self,
+        clock: Clock,
+        parameters: Parameters,
+        health: Health,
+        relative: Relative,
+        thruster: Thruster,
     ) -> None:
         self.clock = clock
         self.parameters = parameters
         self.health = health
-        self.track = track
+        self.relative = relative
+        self.track = relative.track
         self.thruster = thruster
         self.hour = 0
         self.spent_umps = words(_HOURS)
@@ -62,7 +68,7 @@ class Limits:
             return codes.LIMIT_FLOOR
         if burn.along_umps > 0 and height_m > parameters.ceiling_m:
             return codes.LIMIT_CEILING
-        return codes.LIMIT_NONE
+        return self.relative.check(burn) if parameters.keep_out_mm else codes.LIMIT_NONE
 
     def budget_umps(self) -> int:
         """Return the largest Δv that a plan may ask for and still fit the day's allowance."""

@@ -30,7 +30,7 @@ class Memory:
         guidance: Guidance,
         commands: Commands,
     ) -> None:
-        track, plan = guidance.track, guidance.plan
+        track, plan, laws = guidance.track, guidance.plan, guidance.laws
         self.guidance = guidance
         self.counter_alone = (signing,)
         self.nothing = ()
@@ -62,7 +62,11 @@ class Memory:
             guidance.sequencer,
             guidance.calibration,
             guidance.plane,
-        ) + tuple(guidance.laws)
+            laws[codes.LAW_CLASSIC],
+            laws[codes.LAW_DEADBAND],
+            guidance.relative,
+            laws[codes.LAW_FORMATION],
+        )
         self.settings = Store(board, 0, _SETTINGS_SLOT, 0, settings)
         self.state = Store(board, 2 * _SETTINGS_SLOT, _STATE_SLOT, 2, state)
         self.source = codes.SOURCE_NOTHING

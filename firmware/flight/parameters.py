@@ -47,9 +47,21 @@ LOWEST = (
     0,
     0,
     0,
+    -2500000,
+    0,
+    7200,
+    0,
+    7200,
+    1000,
+    -400000000,
+    -400000000,
+    0,
+    172800,
+    -10000000,
+    0,
 )
 HIGHEST = (
-    2,
+    7,
     2,
     1,
     1,
@@ -91,6 +103,18 @@ HIGHEST = (
     100000000,
     86400,
     36000,
+    1,
+    2500000,
+    4,
+    1728000,
+    100000000,
+    8640000,
+    400000000,
+    400000000,
+    0,
+    10000000,
+    17280000,
+    10000000,
     1,
 )
 
@@ -140,6 +164,18 @@ class Parameters:
         "local_time_s",
         "local_time_box_s",
         "keep_local_time",
+        "lag_ms",
+        "leader_skip",
+        "leader_stale_s",
+        "keep_out_mm",
+        "keep_out_s",
+        "trigger_mm",
+        "turn_mm",
+        "brake_mm",
+        "height_mm",
+        "drift_s",
+        "east_mm",
+        "keep_plane",
     )
 
     def __init__(self) -> None:
@@ -168,7 +204,7 @@ class Parameters:
         self.status_age_s = 10800
         self.reset_limit = 5
         self.kd_scale_q16 = 16384
-        self.kr_q24 = 58720
+        self.kr_q24 = 16777
         self.acquire_gain_q16 = 26214
         self.handover_mm = 100000
         self.error_gain_q16 = 13107
@@ -186,3 +222,15 @@ class Parameters:
         self.local_time_s = 0
         self.local_time_box_s = 0
         self.keep_local_time = 0
+        self.lag_ms = 0
+        self.leader_skip = 0
+        self.leader_stale_s = 43200
+        self.keep_out_mm = 0
+        self.keep_out_s = 172800
+        self.trigger_mm = 8000000
+        self.turn_mm = 0
+        self.brake_mm = -14000000
+        self.height_mm = 0
+        self.drift_s = 345600
+        self.east_mm = 0
+        self.keep_plane = 1

@@ -38,7 +38,7 @@ class Plane:
         self.seen_s = node.time_s
         self.samples += 1
         weight = min(self.samples, _NODES_AVERAGED)
-        miss = minus(self._mean_inclination(node), self.inclination)
+        miss = minus(self.mean_inclination(node), self.inclination)
         self.inclination = plus(self.inclination, mul_div(miss, 1, weight))
         east_s = mul_shift(node.longitude, _DAY_S, 31)
         self.local_time_s = (node.time_s + east_s + node.kind * _DAY_S // 2) % _DAY_S
@@ -47,7 +47,7 @@ class Plane:
             self._watch_local_time()
             self._report(node.time_s)
 
-    def _mean_inclination(self, node: Node) -> int:
+    def mean_inclination(self, node: Node) -> int:
         """From the angular momentum, less J2's short-period term (3/8)·J2·(R/a)²·sin 2i."""
         x, y, z = node.position_cm
         vx, vy, vz = node.velocity_mmps

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.frames import GM_M3PS2, Array, ecef_to_eci, eci_to_ecef
+from nodekeeper.host_sim.frames import GM_M3PS2, Array
 
 _ROOT_GM = math.sqrt(GM_M3PS2)
 _SINGULAR = 1e-9  # the least singular value of R*, over the greatest
@@ -54,17 +54,6 @@ def two_burns(state: Array, target: Array, span_s: float) -> tuple[Array, Array]
     offset = state - desired
     spare_mps = np.linalg.solve(r_star, offset[:3])
     return v_star @ spare_mps - offset[3:], -spare_mps
-
-
-def trailing_target(leader: Array, leader_gps_s: float, lag_s: float, above_m: float) -> Array:
-    """Return the state, `lag_s` after `leader_gps_s`, that flies over the leader's ground track.
-
-    It is the leader's Earth-fixed state with a later date, which turns the plane with the Earth.
-    """
-    state = eci_to_ecef(leader_gps_s, leader)
-    raised = 1 + above_m / float(np.linalg.norm(state[:3]))
-    state = ecef_to_eci(leader_gps_s + lag_s, state)
-    return np.concatenate([state[:3] * raised, state[3:] / math.sqrt(raised)])
 
 
 def orbit_axes(state: Array) -> Array:

@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.frames import GM_M3PS2, eci_to_ecef
+from nodekeeper.host_sim.frames import GM_M3PS2
 from nodekeeper.tools.design import targeting
 
 PERIOD_S = 5926.0
@@ -50,14 +50,3 @@ def test_half_an_orbit_is_refused_as_singular():
     half_s = np.pi * np.sqrt(7077.7e3**3 / GM_M3PS2)
     with pytest.raises(InputError, match="singular"):
         targeting.two_burns(orbit(0), targeting.propagate(orbit(0), half_s), half_s)
-
-
-def test_the_trailing_target_flies_over_the_same_ground_a_minute_later():
-    target = targeting.trailing_target(orbit(), 6e8, 60, 0)
-    leader_later = eci_to_ecef(6e8 + 4000, integrate(orbit(), 4000))
-    assert eci_to_ecef(6e8 + 4060, integrate(target, 4000)) == pytest.approx(leader_later, abs=1e-3)
-
-
-def test_the_trailing_target_takes_its_height():
-    target = targeting.trailing_target(orbit(), 6e8, 60, 500)
-    assert np.linalg.norm(target[:3]) - np.linalg.norm(orbit()[:3]) == pytest.approx(500)

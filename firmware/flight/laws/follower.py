@@ -1,0 +1,140 @@
+"""What the laws that follow a leader share. By itself it is the law `none`, which only drifts.
+
+The difference in drag pulls a follower one way along the track, as gravity pulls a ball. Distances
+called downhill count that way. At `trigger_km` a burn throws it back uphill, to turn at `turn_km`;
+if the air thins and it reaches `brake_km`, a burn stops it (Keenan 2001, section 4).
+"""
+
+from .. import codes
+from ..angles import HALF, minus, plus
+from ..fixed import add, subtract
+from ..kernel import mul_div, mul_shift, root
+from ..nodes import Node
+from ..parameters import Parameters
+from ..plan import Plan
+from ..relative import ABOVE, CENTER, DRAG, FALL_Q16, Relative
+from ..viper import const
+from .law import Law
+
+_PLANE_TILTS = const(6)  # J2 turns the plane by this many tilts in the 50 days allowed for it
+_RETREAT_S = const(16 * 86400)  # how far ahead a follower with no news looks
+_SLOWEST_STEPS = const(2048)  # even with no drag, a throw crosses the box in this many
+
+
+class Follower(Law):
+    """It keeps no grid, so Mode 1 never ends. `Guidance` calls `follow`, in a tick of its own."""
+
+    def __init__(self, relative: Relative) -> None:
+        self.relative = relative
+        self.grid = relative.track.grid
+        self.parameters = relative.track.parameters
+        self.stale = False
+
+    def is_on_altitude(self, node: Node) -> bool:
+        return False
+
+    def see_leader(self) -> None:
+        """Note that `relative` has taken a new pair of nodes."""
+
+    def follow(self, plan: Plan) -> None:
+        relative = self.relative
+        if not relative.is_locked():
+            return
+        relative.predict(plan.earliest_s + self.grid.half_period_s())
+        was_stale, self.stale = self.stale, relative.is_stale()
+        if self.stale:
+            if not was_stale:
+                track = relative.track
+                age_min = (track.clock.now_s - relative.node_s) // 60
+                track.events.report(codes.EVENT_LEADER_STALE, age_min)
+            self._retreat(plan)
+        elif relative.node_s > relative.burns[0] + 2 * self.grid.half_period_s():
+            self.keep(plan)  # only once the last burn's effect has been seen
+
+    def keep(self, plan: Plan) -> None:
+        """Propose what keeps the formation, from the prediction in `relative.now`."""
+
+    def _retreat(self, plan: Plan) -> None:
+        """Drift. If that leads close to the leader, first step aside the way that drag goes."""
+        relative, keep_out_mm = self.relative, self.parameters.keep_out_mm
+        if keep_out_mm and not relative.is_clear(4 * keep_out_mm, _RETREAT_S):
+            aside_mm = add(relative.offset_mm(), mul_shift(keep_out_mm + relative.noise_mm, 8, 0))
+            change_mm = subtract(self.downhill() * aside_mm, relative.now[ABOVE] >> 4)
+            plan.purpose = codes.PURPOSE_RETREAT
+            plan.add_hohmann(self.grid.delta_v_umps(change_mm), self.grid.half_period_s())
+
+    def downhill(self) -> int:
+        """Return 1 if drag lifts us against the leader, so that we fall behind, and else −1."""
+        relative = self.relative
+        return 1 if (relative.usual_q10 if relative.usual_steps else relative.now[DRAG]) > 0 else -1
+
+    def wanted_mm(self, plan: Plan) -> int | None:
+        """Return the height above the leader that the thresholds call for, if they call."""
+        relative, sign = self.relative, self.downhill()
+        downhill_mm = -sign * relative.now[CENTER]
+        height_mm = sign * relative.now[ABOVE] >> 4
+        wanted_mm = threshold_height_mm(self.parameters, downhill_mm, height_mm, self.pull_q10())
+        if wanted_mm is None:
+            return None
+        # The box is on the ground, where a distance along the track counts a sixteenth.
+        left_mm = max(subtract(mul_shift(self.parameters.box_mm, 16, 0), abs(downhill_mm)), 0)
+        steps = mul_div(left_mm, 1 << 16, mul_shift(abs(height_mm) + 1, FALL_Q16, 8)) >> 8
+        plan.exit_s = plan.earliest_s + min(steps, _SLOWEST_STEPS) * self.grid.half_period_s()
+        return sign * wanted_mm
+
+    def pull_q10(self) -> int:
+        """Return the drag to count on. A storm's will not last, and none is known exactly."""
+        relative, parameters = self.relative, self.parameters
+        pull_q10 = self.downhill() * relative.now[DRAG]
+        usual_q10 = abs(relative.usual_q10) if relative.usual_steps else 0
+        least_q10 = (parameters.trigger_mm - parameters.turn_mm) // (5 * _SLOWEST_STEPS)
+        return max(min(pull_q10, usual_q10) // 2 + usual_q10 // 2, max(usual_q10 // 2, least_q10))
+
+    def tilt_change_mm(self) -> int:
+        """Return the change of inclination, times a, that lets J2 bring the plane back."""
+        relative = self.relative
+        if not self.parameters.keep_plane:
+            return 0
+        return subtract(mul_div(relative.plane_mm, -1, _PLANE_TILTS), relative.tilt_mm)
+
+    def keep_plane(self, plan: Plan) -> None:
+        """Burn across the track at a node, if the plane would use up a quarter of the box."""
+        change_mm = self.tilt_change_mm()
+        sure = self.relative.pairs >= 16
+        if sure and abs(change_mm) > self.parameters.box_mm // (4 * _PLANE_TILTS):
+            plan.purpose = codes.PURPOSE_PLANE
+            plan.add(
+                self.time_at_s(plan, 0), 0, 0, self.grid.delta_v_umps(add(change_mm, change_mm))
+            )
+
+    def time_at_s(self, plan: Plan, angle: int) -> int:
+        """Return when the orbit next reaches an angle from the node, and fix the plan there."""
+        plan.slides = False
+        from_s = plan.earliest_s + self.parameters.max_burn_ms // 2000 + 1
+        ahead = minus(angle, self.relative.track.tracker.latitude_argument(from_s))
+        half_period_s = self.grid.half_period_s()
+        if ahead < 0:
+            from_s += half_period_s
+            ahead = plus(ahead, HALF)
+        return from_s + mul_shift(ahead, half_period_s, 30)
+
+
+def threshold_height_mm(
+    parameters: Parameters, downhill_mm: int, height_mm: int, pull_q10: int
+) -> int | None:
+    """Return the height that a standard or a braking burn should give (eq. 12 and 14), or None.
+
+    A positive height moves the follower downhill, and drag adds `pull_q10` to it each step.
+    """
+    if downhill_mm >= parameters.trigger_mm and height_mm > 0:
+        return -throw_mm(subtract(downhill_mm, parameters.turn_mm), pull_q10)
+    # No brake is worth its while if drag is about to turn it anyway.
+    near_mm = (parameters.trigger_mm - parameters.brake_mm) >> 6
+    if downhill_mm <= parameters.brake_mm and height_mm < -throw_mm(near_mm, pull_q10):
+        return 0
+    return None
+
+
+def throw_mm(distance_mm: int, pull_q10: int) -> int:
+    """Return the height that carries a follower this far uphill: √(2·pull·distance / (3π/2))."""
+    return root(max(pull_q10, 0), mul_div(distance_mm, 128, FALL_Q16), 0, 0)
