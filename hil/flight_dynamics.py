@@ -14,7 +14,7 @@ from nodekeeper.hil.scenario import Scenario
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.config import OrbitConfig
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, Array
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, SUN_RATE_RADPS, Array
 from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.spacecraft import drag_free_crossings
@@ -24,6 +24,7 @@ M_PER_DEG = EARTH_RADIUS_M * math.pi / 180
 KINDS = ("ascending", "descending")
 
 _FIT_CROSSINGS = 160
+_OBLIQUITY_FACTOR = math.cos(math.radians(23.44 / 2)) ** 4
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,20 @@ def wrap_deg(degrees: Array) -> Array:
 
 def design_grid(kind: str, dlong_deg: float, inclination_deg: float | None) -> GridDesign:
     return GridDesign(kind, dlong_deg, *secular.nominal(dlong_deg, inclination_deg))
+
+
+def matching_bias_deg(leader: GridDesign, leader_h: float, follower_h: float, days: float) -> float:
+    """Return the inclination to add to a follower's, so that its plane stays with its leader's.
+
+    The Sun tilts a sun-synchronous orbit at a rate that depends on its local time, so two planes
+    part along a parabola. This bias makes its dip and its end equal: (√2 − 1) of the whole tilt.
+    """
+    motion_radps = math.tau / leader.period_s
+    tilt_radps = 0.75 * SUN_RATE_RADPS**2 / motion_radps * _OBLIQUITY_FACTOR
+    tilt_radps *= math.sin(math.radians(leader.inclination_deg))
+    leader_sine, follower_sine = (math.sin(math.radians(30 * h)) for h in (leader_h, follower_h))
+    parting_deg = math.degrees(tilt_radps * (follower_sine - leader_sine) * days * DAY_S)
+    return -(math.sqrt(2) - 1) * parting_deg
 
 
 def drifting(grid: GridDesign, gps_s: float, east_km: float, days: float) -> GridDesign:
