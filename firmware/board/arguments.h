@@ -1,7 +1,7 @@
 // Argument checks for the C modules, with a short path for the usual case.
 #pragma once
 
-#include "py/runtime.h"
+#include "shortcuts.h"
 
 static inline int32_t int31_argument(mp_obj_t object) {
     mp_int_t value = MP_LIKELY(mp_obj_is_small_int(object)) ? MP_OBJ_SMALL_INT_VALUE(object)
@@ -14,10 +14,17 @@ static inline int32_t int31_argument(mp_obj_t object) {
     return (int32_t)value;
 }
 
+static inline mp_buffer_info_t whole_buffer_argument(mp_obj_t object, mp_uint_t access) {
+    mp_buffer_info_t buffer;
+    if (!shortcut_get_buffer(object, &buffer, access)) {
+        mp_get_buffer_raise(object, &buffer, access);
+    }
+    return buffer;
+}
+
 // Return the bytes of `object`, which must hold at least `length` of them.
 static inline uint8_t *buffer_argument(mp_obj_t object, int32_t length, mp_uint_t access) {
-    mp_buffer_info_t buffer;
-    mp_get_buffer_raise(object, &buffer, access);
+    mp_buffer_info_t buffer = whole_buffer_argument(object, access);
     if (length < 0 || (size_t)length > buffer.len) {
         mp_raise_ValueError(MP_ERROR_TEXT("length outside the buffer"));
     }

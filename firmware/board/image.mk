@@ -3,9 +3,6 @@
 include interpreter/flags.mk
 
 CFLAGS += -Iinterpreter -Iinterpreter/micropython -Iinterpreter/build
-ifeq ($(BASELINE),1)
-LDFLAGS := -Wl,--defsym=BASELINE_HEAP_BYTES=104K $(LDFLAGS)
-endif
 
 nodekeeper.elf: frozen.c interpreter/key.S
 	$(CROSS_COMPILE)gcc $(CFLAGS) $^ interpreter/build/libmicropython.a $(LDFLAGS) -o $@

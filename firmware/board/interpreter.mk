@@ -7,7 +7,11 @@ include $(TOP)/py/py.mk
 CFLAGS += -I. -I$(TOP) -I$(BUILD)
 $(PY_CORE_O): private CFLAGS += -Wno-unused-variable
 
-OURS = interpreter.c modboard.c $(wildcard $(MACHINE)/*.c)
+$(PY_BUILD)/vm.o $(PY_BUILD)/nativeglue.o: private CFLAGS += -include shortcuts.h -DTAKE_SHORTCUTS
+# Let each bytecode end with its own jump to the next.
+$(PY_BUILD)/vm.o: private CFLAGS += -fno-crossjumping --param=max-goto-duplication-insns=40
+
+OURS = interpreter.c modboard.c shortcuts.c $(wildcard $(MACHINE)/*.c)
 THEIRS = shared/runtime/gchelper_generic.c
 ifeq ($(BASELINE),1)
 THEIRS += extmod/modhashlib.c

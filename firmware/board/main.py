@@ -6,8 +6,12 @@ import board
 import micropython
 from flight.computer import Computer
 
-computer = Computer(board)
-gc.collect()
-micropython.heap_lock()
-while True:
-    computer.poll()
+
+def serve(computer: Computer) -> None:
+    gc.collect()
+    micropython.heap_lock()
+    while True:
+        computer.poll()
+
+
+serve(Computer(board))

@@ -5,7 +5,6 @@
 #include "arguments.h"
 #include "port.h"
 #include "py/binary.h"
-#include "py/gc.h"
 #include "py/objarray.h"
 #include "py/objstr.h"
 
@@ -21,8 +20,7 @@ static mp_obj_array_t retained = {
 };
 
 static mp_obj_t board_read(mp_obj_t buffer_in) {
-    mp_buffer_info_t buffer;
-    mp_get_buffer_raise(buffer_in, &buffer, MP_BUFFER_WRITE);
+    mp_buffer_info_t buffer = whole_buffer_argument(buffer_in, MP_BUFFER_WRITE);
     interpreter_serving = true;
     return MP_OBJ_NEW_SMALL_INT(port_read(buffer.buf, buffer.len));
 }
@@ -79,12 +77,22 @@ static mp_obj_t board_flash_erase(mp_obj_t sector_in) {
 }
 static MP_DEFINE_CONST_FUN_OBJ_1(flash_erase_obj, board_flash_erase);
 
+// Each block has two bits in the collector's table, and both are clear if it is free.
+// gc_info gives the same figure, at ten times the cost.
+static size_t heap_in_use(void) {
+    const mp_state_mem_area_t *area = &MP_STATE_MEM(area);
+    size_t blocks = 0;
+    for (size_t i = 0; i < area->gc_alloc_table_byte_len; i++) {
+        unsigned used = (area->gc_alloc_table_start[i] | area->gc_alloc_table_start[i] >> 1) & 0x55;
+        blocks += ((used & 0x11) + (used >> 2 & 0x11)) * 0x11 >> 4 & 15;
+    }
+    return blocks * MICROPY_BYTES_PER_GC_BLOCK;
+}
+
 static mp_obj_t board_measure(mp_obj_t what) {
-    gc_info_t heap;
     switch (int31_argument(what)) {
     case MEASURE_HEAP:
-        gc_info(&heap);
-        return MP_OBJ_NEW_SMALL_INT(heap.used);
+        return MP_OBJ_NEW_SMALL_INT(heap_in_use());
     case MEASURE_STACK:
         return MP_OBJ_NEW_SMALL_INT(interpreter_deepest_stack());
     case MEASURE_LOST:

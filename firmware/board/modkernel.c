@@ -1,4 +1,4 @@
-// The module `_kernel`: wide arithmetic, bit for bit as firmware/flight/kernel_twin.py defines it.
+// The module `_kernel`: bit for bit as firmware/flight/kernel_twin.py defines it.
 // Arguments have 31 bits, so a sum of two products and a rounding term fits in 64.
 
 #include "arguments.h"
@@ -6,6 +6,10 @@
 
 #define LARGEST 0x3FFFFFFF
 #define LONGEST_SHIFT 62
+#define CRC_TABLE_BYTES 512
+
+enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };
+enum { STARTING, INSIDE, ESCAPING, SPOILED };
 
 static inline mp_obj_t saturate(int64_t value) {
     int32_t result = (int32_t)value;
@@ -82,6 +86,66 @@ static mp_obj_t kernel_sha256(mp_obj_t message_in, mp_obj_t length_in, mp_obj_t 
 }
 static MP_DEFINE_CONST_FUN_OBJ_3(sha256_obj, kernel_sha256);
 
+static unsigned crc16(const uint8_t *data, size_t length, const uint8_t *table) {
+    unsigned high = 0xFF, low = 0xFF;
+    for (const uint8_t *end = data + length; data != end; data++) {
+        const uint8_t *step = table + (high ^ *data);
+        high = low ^ step[0];
+        low = step[256];
+    }
+    return high << 8 | low;
+}
+
+static mp_obj_t kernel_crc16(mp_obj_t data_in, mp_obj_t length_in, mp_obj_t table_in) {
+    int32_t length = int31_argument(length_in);
+    const uint8_t *data = buffer_argument(data_in, length, MP_BUFFER_READ);
+    const uint8_t *table = buffer_argument(table_in, CRC_TABLE_BYTES, MP_BUFFER_READ);
+    return MP_OBJ_NEW_SMALL_INT(crc16(data, length, table));
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(crc16_obj, kernel_crc16);
+
+static mp_obj_t kernel_deframe(size_t count, const mp_obj_t *args) {
+    (void)count;
+    size_t length = (size_t)int31_argument(args[1]);
+    const uint8_t *chunk = buffer_argument(args[0], (int32_t)length, MP_BUFFER_READ);
+    mp_buffer_info_t room = whole_buffer_argument(args[2], MP_BUFFER_WRITE);
+    uint8_t *packet = room.buf;
+    size_t capacity = room.len;
+    uint16_t *state = (uint16_t *)buffer_argument(args[3], 3 * sizeof *state, MP_BUFFER_WRITE);
+    const uint8_t *table = buffer_argument(args[4], CRC_TABLE_BYTES, MP_BUFFER_READ);
+    size_t read = state[0], fill = state[1];
+    unsigned phase = fill <= capacity ? state[2] : SPOILED;
+    int result = 0;
+    while (read < length && result == 0) {
+        uint8_t byte = chunk[read++];
+        if (byte == END) {
+            if (phase != STARTING) {
+                result = phase == INSIDE && crc16(packet, fill, table) == 0 ? (int)fill : -1;
+            }
+            fill = 0;
+            phase = STARTING;
+        } else if (phase == STARTING) {
+            phase = byte == 0 ? INSIDE : SPOILED;
+        } else if (fill >= capacity) {
+            phase = SPOILED;
+        } else if (phase == INSIDE && byte != ESCAPE) {
+            packet[fill++] = byte;
+        } else if (phase == INSIDE) {
+            phase = ESCAPING;
+        } else if (phase == ESCAPING && (byte == ESCAPED_END || byte == ESCAPED_ESCAPE)) {
+            packet[fill++] = byte == ESCAPED_END ? END : ESCAPE;
+            phase = INSIDE;
+        } else {
+            phase = SPOILED;
+        }
+    }
+    state[0] = (uint16_t)(read < length ? read : 0);
+    state[1] = (uint16_t)fill;
+    state[2] = (uint16_t)phase;
+    return MP_OBJ_NEW_SMALL_INT(result);
+}
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(deframe_obj, 5, 5, kernel_deframe);
+
 static const mp_rom_map_elem_t globals_table[] = {
     {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR__kernel)},
     {MP_ROM_QSTR(MP_QSTR_mul_shift), MP_ROM_PTR(&mul_shift_obj)},
@@ -89,6 +153,8 @@ static const mp_rom_map_elem_t globals_table[] = {
     {MP_ROM_QSTR(MP_QSTR_mul_div), MP_ROM_PTR(&mul_div_obj)},
     {MP_ROM_QSTR(MP_QSTR_root), MP_ROM_PTR(&root_obj)},
     {MP_ROM_QSTR(MP_QSTR_sha256), MP_ROM_PTR(&sha256_obj)},
+    {MP_ROM_QSTR(MP_QSTR_crc16), MP_ROM_PTR(&crc16_obj)},
+    {MP_ROM_QSTR(MP_QSTR_deframe), MP_ROM_PTR(&deframe_obj)},
 };
 static MP_DEFINE_CONST_DICT(globals, globals_table);
 

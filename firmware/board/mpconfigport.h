@@ -50,10 +50,8 @@ typedef long mp_off_t;
 #define MICROPY_ENABLE_SOURCE_LINE (1)
 #define MICROPY_ERROR_REPORTING (MICROPY_ERROR_REPORTING_NORMAL)
 
+// shortcuts.h takes the place of MicroPython's look-up cache and its fast path for attributes.
 #define MICROPY_OPT_COMPUTED_GOTO (1)
-#define MICROPY_OPT_LOAD_ATTR_FAST_PATH (1)
-#define MICROPY_OPT_MAP_LOOKUP_CACHE (1)
-#define MICROPY_OPT_MAP_LOOKUP_CACHE_SIZE (512)
 
 #define MICROPY_PY_ARRAY_SLICE_ASSIGN (1)
 #define MICROPY_PY_BUILTINS_MEMORYVIEW (1)

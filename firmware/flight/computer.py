@@ -14,13 +14,14 @@ from .events import Events
 from .fixed import clamp, count_up
 from .guidance import Guidance
 from .health import Health
-from .link import Receiver, deframe
+from .kernel import deframe
+from .link import READ, Receiver, apid_of
 from .memory import Memory
 from .navigation import Navigation
 from .nodes import Node
 from .parameters import Parameters
 from .signing import Signing
-from .viper import const
+from .viper import const, micropython
 from .wire import CRC_TABLE, i16, i32, u16
 
 TYPE_CHECKING = False
@@ -58,35 +59,47 @@ class Computer:
         if not self.memory.restore():
             health.enter_safe_mode(codes.SAFE_STATE_LOST)
         if self.clock.started:
-            health.count_reset(self.clock.now_s)
+            health.count_reset()
             self.memory.save_state()
         self.down.boot(codes.VERSION, health.resets, health.safe)
 
+    @micropython.viper
     def poll(self) -> None:
         """Wait briefly for bytes, and deal with every packet that they complete."""
         board, link = self.board, self.link
         board.feed_watchdog()
         length = board.read(link.chunk)
         while length:
-            apid = deframe(link.chunk, length, link.packet, link.state, CRC_TABLE)
-            if apid == codes.APID_FIX and link.packet[5] == codes.FIX_BYTES - 7:
+            packet = link.packet
+            size = int(deframe(link.chunk, length, packet, link.state, CRC_TABLE))
+            if size == 0:
+                return
+            apid = int(apid_of(packet, size))
+            if apid == int(codes.APID_FIX) and size == int(codes.FIX_BYTES):
                 if self.navigation.take_fix():
                     self._take_node(self.navigation.node)
-            elif apid == codes.APID_TIME:
+            elif apid == int(codes.APID_TIME):
                 self._take_tick()
-            elif apid:
-                self._take_other(apid)
             else:
+                self._take_other(apid)
+            if not link.state[READ]:
                 return
 
+    @micropython.viper
     def _take_tick(self) -> None:
+        clock = self.clock
+        tow_s = int(take_ordinary_tick(self.link.packet, clock.tick))
+        if tow_s < 0:
+            self._take_odd_tick()
+            return
+        now_s = int(clock.week_start_s) + tow_s
+        clock.now_s = now_s
+        if now_s >= int(self.due_s):
+            self._work(False)
+
+    def _take_odd_tick(self) -> None:
         clock, packet = self.clock, self.link.packet
-        tow_s = take_ordinary_tick(packet, clock.tick)
-        if tow_s >= 0:
-            clock.now_s = clock.week_start_s + tow_s
-            if clock.now_s >= self.due_s:
-                self._work(False)
-        elif not (self.link.is_known() and self.link.is_in_range()):
+        if not (self.link.is_known() and self.link.is_in_range()):
             self._drop_frame()
         elif clock.take_odd_tick(
             i16(packet, codes.TIME_AT_WEEK), i32(packet, codes.TIME_AT_TOW_MS)

@@ -1,12 +1,15 @@
-"""Wide arithmetic: the C kernel where it is built in, else its Python twin."""
+"""Wide arithmetic, checksums and the loop over received bytes.
+
+This is the C kernel where it is built in, else its Python twin.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .kernel_twin import mul2_shift, mul_div, mul_shift, root, sha256
+    from .kernel_twin import crc16, deframe, mul2_shift, mul_div, mul_shift, root, sha256
 else:
     try:
-        from _kernel import mul2_shift, mul_div, mul_shift, root, sha256
+        from _kernel import crc16, deframe, mul2_shift, mul_div, mul_shift, root, sha256
     except ImportError:
-        from .kernel_twin import mul2_shift, mul_div, mul_shift, root, sha256
+        from .kernel_twin import crc16, deframe, mul2_shift, mul_div, mul_shift, root, sha256
 
-__all__ = ["mul2_shift", "mul_div", "mul_shift", "root", "sha256"]
+__all__ = ["crc16", "deframe", "mul2_shift", "mul_div", "mul_shift", "root", "sha256"]

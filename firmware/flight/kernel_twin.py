@@ -1,4 +1,4 @@
-"""The arithmetic kernel in plain Python: the definition that the C kernel must match.
+"""The kernel in plain Python: the definition that the C kernel must match.
 
 It needs long integers, so it runs on the host and in builds that have them, never on the board.
 Arguments and results are 31-bit. Results round to nearest and saturate at ±LARGEST.
@@ -6,7 +6,14 @@ Arguments and results are 31-bit. Results round to nearest and saturate at ±LAR
 
 import hashlib
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 LARGEST = 0x3FFFFFFF
+
+_END, _ESCAPE, _ESCAPED_END, _ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
+_STARTING, _INSIDE, _ESCAPING, _SPOILED = 0, 1, 2, 3
 
 
 def _saturate(value: int) -> int:
@@ -46,3 +53,48 @@ def root(a: int, b: int, c: int, d: int) -> int:
 def sha256(message: bytearray, length: int, digest: bytearray) -> None:
     """Write the SHA-256 of the first `length` bytes of `message` into 32 bytes of `digest`."""
     digest[:32] = hashlib.sha256(message[:length]).digest()
+
+
+def crc16(data: "bytearray | memoryview", length: int, table: bytes) -> int:
+    """CRC-16/CCITT-FALSE. It is 0 over data that ends with its own CRC."""
+    high = low = 0xFF
+    for at in range(length):
+        index = high ^ data[at]
+        high, low = low ^ table[index], table[256 + index]
+    return high << 8 | low
+
+
+def deframe(
+    chunk: bytearray, length: int, packet: bytearray, state: "array[int]", table: bytes
+) -> int:
+    """Unescape a chunk into `packet`, up to the end of one KISS frame.
+
+    Return the packet's length if its CRC is true, −1 for a bad frame, or 0 if none has ended.
+    `state` starts as zeros: the bytes of the chunk taken (0 again once all are), the bytes of the
+    packet so far, and the phase.
+    """
+    read, fill, phase = state[0], state[1], state[2]
+    result = 0
+    while read < length and result == 0:
+        byte = chunk[read]
+        read += 1
+        if byte == _END:
+            if phase != _STARTING:
+                result = fill if phase == _INSIDE and crc16(packet, fill, table) == 0 else -1
+            fill, phase = 0, _STARTING
+        elif phase == _STARTING:
+            phase = _INSIDE if byte == 0 else _SPOILED  # KISS's type byte
+        elif fill >= len(packet):
+            phase = _SPOILED
+        elif phase == _INSIDE and byte != _ESCAPE:
+            packet[fill] = byte
+            fill += 1
+        elif phase == _INSIDE:
+            phase = _ESCAPING
+        elif phase == _ESCAPING and _ESCAPED_END <= byte <= _ESCAPED_ESCAPE:
+            packet[fill] = _END if byte == _ESCAPED_END else _ESCAPE
+            fill, phase = fill + 1, _INSIDE
+        else:
+            phase = _SPOILED
+    state[0], state[1], state[2] = read if read < length else 0, fill, phase
+    return result

@@ -1,40 +1,63 @@
-"""The length of each incoming packet and the ranges of its fields.
+"""What an incoming packet is checked with: lengths, ranges and the CRC.
 
 Generated from firmware/dictionary.toml by `make generate`. Do not edit.
 """
 
-# APID, length, then (offset, bytes, count, low, high) of each field with a range.
+APIDS = (
+    16,
+    17,
+    18,
+    19,
+    20,
+    21,
+    22,
+    64,
+    65,
+    66,
+    67,
+    68,
+    69,
+    70,
+    71,
+    72,
+    73,
+    74,
+    75,
+    76,
+)
+
+# For each: its length, then (offset, bytes, count, low, high) of fields with a range.
 # fmt: off
 LAYOUTS = (
-    (16, 14, (  # time
+    (14, (  # time
         (8, 4, 1, 0, 604799999),
     )),
-    (17, 41, (  # fix
+    (41, (  # fix
         (8, 4, 1, -1073741822, 1073741822),
         (12, 1, 1, 0, 2),
         (15, 4, 3, -1073741822, 1073741822),
         (27, 4, 3, -1073741822, 1073741822),
     )),
-    (18, 10, (  # sync
+    (10, (  # sync
     )),
-    (19, 9, (  # power
+    (9, (  # power
         (6, 1, 1, 0, 100),
     )),
-    (20, 33, (  # windows
+    (33, (  # windows
         (6, 1, 1, 0, 3),
         (9, 4, 1, 0, 604799),
     )),
-    (21, 10, (  # burn_ack
+    (10, (  # burn_ack
     )),
-    (22, 40, (  # leader
+    (40, (  # leader
         (8, 4, 1, 0, 604799999),
         (14, 4, 3, -850000000, 850000000),
         (26, 4, 3, -8600000, 8600000),
     )),
-    (64, 49, (  # set_parameter
+    (49, (  # set_parameter
         (7, 4, 1, -1073741822, 1073741822),
     )),
-    (65, 76, (  # set_grid
+    (76, (  # set_grid
         (6, 1, 1, 0, 1),
         (7, 4, 1, 119304647, 208783132),
         (11, 4, 1, 0, 16777215),
@@ -45,37 +68,73 @@ LAYOUTS = (
         (30, 4, 1, 0, 604799999),
         (34, 4, 1, -1073741822, 1073741822),
     )),
-    (66, 48, (  # set_propellant
+    (48, (  # set_propellant
         (6, 4, 1, 0, 1000000000),
     )),
-    (67, 46, (  # flux
+    (46, (  # flux
     )),
-    (68, 174, (  # load_table
+    (174, (  # load_table
         (6, 2, 1, 0, 224),
         (8, 4, 32, -1073741822, 1073741822),
     )),
-    (69, 49, (  # activate_table
+    (49, (  # activate_table
         (6, 1, 1, 0, 2),
         (7, 2, 1, 1, 256),
     )),
-    (70, 48, (  # approve
+    (48, (  # approve
         (6, 4, 1, 0, 1073741822),
     )),
-    (71, 45, (  # abort
+    (45, (  # abort
         (6, 1, 1, 0, 1),
     )),
-    (72, 44, (  # resume
+    (44, (  # resume
     )),
-    (73, 49, (  # calibrate
+    (49, (  # calibrate
         (6, 1, 1, 1, 10),
         (7, 4, 1, 100, 1000000),
     )),
-    (74, 44, (  # reboot
+    (44, (  # reboot
     )),
-    (75, 44, (  # initialize
+    (44, (  # initialize
     )),
-    (76, 48, (  # turn
+    (48, (  # turn
         (6, 4, 1, -29826162, 29826162),
     )),
 )
 # fmt: on
+
+# The CRC's step for each byte: the 256 high halves, then the 256 low.
+CRC_TABLE = (
+    b"\x00\x10\x20\x30\x40\x50\x60\x70\x81\x91\xa1\xb1\xc1\xd1\xe1\xf1"
+    b"\x12\x02\x32\x22\x52\x42\x72\x62\x93\x83\xb3\xa3\xd3\xc3\xf3\xe3"
+    b"\x24\x34\x04\x14\x64\x74\x44\x54\xa5\xb5\x85\x95\xe5\xf5\xc5\xd5"
+    b"\x36\x26\x16\x06\x76\x66\x56\x46\xb7\xa7\x97\x87\xf7\xe7\xd7\xc7"
+    b"\x48\x58\x68\x78\x08\x18\x28\x38\xc9\xd9\xe9\xf9\x89\x99\xa9\xb9"
+    b"\x5a\x4a\x7a\x6a\x1a\x0a\x3a\x2a\xdb\xcb\xfb\xeb\x9b\x8b\xbb\xab"
+    b"\x6c\x7c\x4c\x5c\x2c\x3c\x0c\x1c\xed\xfd\xcd\xdd\xad\xbd\x8d\x9d"
+    b"\x7e\x6e\x5e\x4e\x3e\x2e\x1e\x0e\xff\xef\xdf\xcf\xbf\xaf\x9f\x8f"
+    b"\x91\x81\xb1\xa1\xd1\xc1\xf1\xe1\x10\x00\x30\x20\x50\x40\x70\x60"
+    b"\x83\x93\xa3\xb3\xc3\xd3\xe3\xf3\x02\x12\x22\x32\x42\x52\x62\x72"
+    b"\xb5\xa5\x95\x85\xf5\xe5\xd5\xc5\x34\x24\x14\x04\x74\x64\x54\x44"
+    b"\xa7\xb7\x87\x97\xe7\xf7\xc7\xd7\x26\x36\x06\x16\x66\x76\x46\x56"
+    b"\xd9\xc9\xf9\xe9\x99\x89\xb9\xa9\x58\x48\x78\x68\x18\x08\x38\x28"
+    b"\xcb\xdb\xeb\xfb\x8b\x9b\xab\xbb\x4a\x5a\x6a\x7a\x0a\x1a\x2a\x3a"
+    b"\xfd\xed\xdd\xcd\xbd\xad\x9d\x8d\x7c\x6c\x5c\x4c\x3c\x2c\x1c\x0c"
+    b"\xef\xff\xcf\xdf\xaf\xbf\x8f\x9f\x6e\x7e\x4e\x5e\x2e\x3e\x0e\x1e"
+    b"\x00\x21\x42\x63\x84\xa5\xc6\xe7\x08\x29\x4a\x6b\x8c\xad\xce\xef"
+    b"\x31\x10\x73\x52\xb5\x94\xf7\xd6\x39\x18\x7b\x5a\xbd\x9c\xff\xde"
+    b"\x62\x43\x20\x01\xe6\xc7\xa4\x85\x6a\x4b\x28\x09\xee\xcf\xac\x8d"
+    b"\x53\x72\x11\x30\xd7\xf6\x95\xb4\x5b\x7a\x19\x38\xdf\xfe\x9d\xbc"
+    b"\xc4\xe5\x86\xa7\x40\x61\x02\x23\xcc\xed\x8e\xaf\x48\x69\x0a\x2b"
+    b"\xf5\xd4\xb7\x96\x71\x50\x33\x12\xfd\xdc\xbf\x9e\x79\x58\x3b\x1a"
+    b"\xa6\x87\xe4\xc5\x22\x03\x60\x41\xae\x8f\xec\xcd\x2a\x0b\x68\x49"
+    b"\x97\xb6\xd5\xf4\x13\x32\x51\x70\x9f\xbe\xdd\xfc\x1b\x3a\x59\x78"
+    b"\x88\xa9\xca\xeb\x0c\x2d\x4e\x6f\x80\xa1\xc2\xe3\x04\x25\x46\x67"
+    b"\xb9\x98\xfb\xda\x3d\x1c\x7f\x5e\xb1\x90\xf3\xd2\x35\x14\x77\x56"
+    b"\xea\xcb\xa8\x89\x6e\x4f\x2c\x0d\xe2\xc3\xa0\x81\x66\x47\x24\x05"
+    b"\xdb\xfa\x99\xb8\x5f\x7e\x1d\x3c\xd3\xf2\x91\xb0\x57\x76\x15\x34"
+    b"\x4c\x6d\x0e\x2f\xc8\xe9\x8a\xab\x44\x65\x06\x27\xc0\xe1\x82\xa3"
+    b"\x7d\x5c\x3f\x1e\xf9\xd8\xbb\x9a\x75\x54\x37\x16\xf1\xd0\xb3\x92"
+    b"\x2e\x0f\x6c\x4d\xaa\x8b\xe8\xc9\x26\x07\x64\x45\xa2\x83\xe0\xc1"
+    b"\x1f\x3e\x5d\x7c\x9b\xba\xd9\xf8\x17\x36\x55\x74\x93\xb2\xd1\xf0"
+)

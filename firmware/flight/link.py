@@ -4,8 +4,8 @@ from array import array
 
 from . import codes
 from .fixed import count_up
-from .layouts import LAYOUTS
-from .viper import const, micropython, ptr8, ptr16
+from .layouts import APIDS, LAYOUTS
+from .viper import const, micropython, ptr8
 from .wire import CRC_TABLE, crc16, i16, i32, put, u16
 
 TYPE_CHECKING = False
@@ -17,65 +17,16 @@ _ESCAPE = const(0xDB)
 _ESCAPED_END = const(0xDC)
 _ESCAPED_ESCAPE = const(0xDD)
 
-# The deframer's state between calls.
-_READ = const(0)  # bytes of the chunk already taken
-_FILL = const(1)  # bytes of the frame so far, counting KISS's type byte
-_ESCAPING = const(2)
-_CRC = const(3)
-
-_SPOILED = const(0x7FFF)  # in _FILL: skip to the frame's end
-
-MORE = const(0)
+READ = const(0)  # in `Receiver.state`: bytes of the chunk already taken; 0 again once all are
 BAD_FRAME = const(-1)
 
 
 @micropython.viper
-def deframe(chunk: ptr8, length: int, packet: ptr8, state: ptr16, table: ptr16) -> int:
-    """Take bytes up to the end of one frame. Return its packet's APID, BAD_FRAME or MORE.
-
-    A good packet has a true CRC and the header of an unsegmented telecommand of its length.
-    """
-    read = state[_READ]
-    fill = state[_FILL]
-    crc = state[_CRC]
-    while read < length:
-        byte = chunk[read]
-        read += 1
-        if byte == _END:
-            if fill == 0:
-                continue
-            whole = crc == 0 and state[_ESCAPING] == 0 and fill > 8 and fill != _SPOILED
-            state[_READ] = read
-            state[_FILL] = 0
-            state[_ESCAPING] = 0
-            if not whole or packet[0] != 0x10 or packet[1] == 0 or packet[2] < 0xC0:
-                return BAD_FRAME
-            return packet[1] if packet[4] == 0 and packet[5] == fill - 8 else BAD_FRAME
-        if state[_ESCAPING]:
-            state[_ESCAPING] = 0
-            if byte == _ESCAPED_END:
-                byte = _END
-            elif byte == _ESCAPED_ESCAPE:
-                byte = _ESCAPE
-            else:
-                fill = _SPOILED
-        elif byte == _ESCAPE:
-            state[_ESCAPING] = 1
-            fill = fill if fill else _SPOILED
-            continue
-        if fill == 0:
-            fill = 1 if byte == 0 else _SPOILED
-            crc = 0xFFFF
-        elif fill <= int(codes.MAX_PACKET_BYTES):
-            packet[fill - 1] = byte
-            fill += 1
-            crc = ((crc << 8) & 0xFF00) ^ table[(crc >> 8) ^ byte]
-        else:
-            fill = _SPOILED
-    state[_READ] = 0
-    state[_FILL] = fill
-    state[_CRC] = crc
-    return MORE
+def apid_of(packet: ptr8, length: int) -> int:
+    """Return the APID of an unsegmented telecommand of this length, or else BAD_FRAME."""
+    if length < 8 or packet[0] != 0x10 or packet[1] == 0 or packet[2] < 0xC0:
+        return BAD_FRAME
+    return packet[1] if packet[4] == 0 and packet[5] == length - 7 else BAD_FRAME
 
 
 @micropython.viper
@@ -114,28 +65,23 @@ class Receiver:
 
     def is_known(self) -> bool:
         """Whether the packet has an APID of the dictionary, and that packet's length."""
-        for layout in LAYOUTS:
-            if layout[0] == self.packet[1]:
-                return layout[1] == self.packet[5] + 7
-        return False
+        apid = self.packet[1]
+        return apid in APIDS and LAYOUTS[APIDS.index(apid)][0] == self.packet[5] + 7
 
     def is_in_range(self) -> bool:
         """Whether each field of a known packet is within its declared range."""
         packet = self.packet
-        for apid, _, fields in LAYOUTS:
-            if apid != packet[1]:
-                continue
-            for first, size, count, low, high in fields:
-                for item in range(count):
-                    at = first + item * size
-                    if size == 4:
-                        value = i32(packet, at)
-                    elif size == 2:
-                        value = i16(packet, at) if low < 0 else u16(packet, at)
-                    else:
-                        value = packet[at]
-                    if not low <= value <= high:
-                        return False
+        for first, size, count, low, high in LAYOUTS[APIDS.index(packet[1])][1]:
+            for item in range(count):
+                at = first + item * size
+                if size == 4:
+                    value = i32(packet, at)
+                elif size == 2:
+                    value = i16(packet, at) if low < 0 else u16(packet, at)
+                else:
+                    value = packet[at]
+                if not low <= value <= high:
+                    return False
         return True
 
 

@@ -8,7 +8,7 @@ from .fixes import CROSSED, UNRELATED, WRONG_WEEK, follows, screen
 from .link import Receiver
 from .nodes import Node
 from .parameters import Parameters
-from .viper import const
+from .viper import const, micropython
 from .wire import i16, i32
 
 _SHORTEST_STEP_S = const(2000)
@@ -41,26 +41,27 @@ class Navigation:
         self.step_s = words(2)  # from each kind of node to the next; 0 if unknown
         self.bad_fixes = 0
 
+    @micropython.viper
     def take_fix(self) -> bool:
         """Take the fix in the link's buffer. Return whether `node` is now a new crossing."""
         link = self.link
         fix = link.packet
-        fault = screen(fix, self.clock.tick)
-        if fault == WRONG_WEEK:
+        fault = int(screen(fix, self.clock.tick))
+        if fault == int(WRONG_WEEK):
             self._report_week(fix)
         elif fault:
-            return self._drop(fault)
+            return bool(self._drop(fault))
         earlier = self.good
-        found = follows(fix, earlier, self.parameters.fix_gate_m)
+        found = int(follows(fix, earlier, self.parameters.fix_gate_m))
         if found > 0:
             earlier = self.suspect
-            again = follows(fix, earlier, self.parameters.fix_gate_m)
-            if again > 0 or again == UNRELATED:
+            again = int(follows(fix, earlier, self.parameters.fix_gate_m))
+            if again > 0 or again == int(UNRELATED):
                 link.packet, self.suspect = earlier, fix
-                return self._drop(found)
+                return bool(self._drop(found))
             found = again
         link.packet, self.good = self.good, fix
-        return found == CROSSED and self._cross(earlier, fix)
+        return found == int(CROSSED) and bool(self._cross(earlier, fix))
 
     def _drop(self, fault: int) -> bool:
         self.bad_fixes = count_up(self.bad_fixes)

@@ -23,8 +23,9 @@ _NUMBERS = (int, bool)
 
 
 @micropython.viper
-def _pack_part(data: ptr8, start: int, part: object, names: object) -> int:
-    at = start + 2
+def _pack_part(data: ptr8, at: int, part: object, names: object) -> int:
+    start = at
+    at += 2
     for name in names:  # type: ignore[attr-defined]  # viper has no finer type
         value = getattr(part, name)
         single = bool(isinstance(value, _NUMBERS))

@@ -1,32 +1,8 @@
 """Big-endian fields and the CRC."""
 
-from array import array
-
-from .viper import micropython, ptr8, ptr16
-
-
-def _crc_table() -> "array[int]":
-    table = array("H", bytearray(512))
-    for byte in range(256):
-        crc = byte << 8
-        for _ in range(8):
-            crc = ((crc << 1) ^ (0x1021 if crc & 0x8000 else 0)) & 0xFFFF
-        table[byte] = crc
-    return table
-
-
-CRC_TABLE = _crc_table()
-
-
-@micropython.viper
-def crc16(data: ptr8, length: int, table: ptr16) -> int:
-    """CRC-16/CCITT-FALSE. It is 0 over data that ends with its own CRC."""
-    crc = 0xFFFF
-    at = 0
-    while at < length:
-        crc = ((crc << 8) & 0xFF00) ^ table[(crc >> 8) ^ data[at]]
-        at += 1
-    return crc
+from .kernel import crc16 as crc16
+from .layouts import CRC_TABLE as CRC_TABLE
+from .viper import micropython, ptr8
 
 
 @micropython.viper

@@ -12,14 +12,17 @@ from nodekeeper import firmware
 from nodekeeper.hil.builder.cache import cache_folder, cached, read_files, write_files
 from nodekeeper.hil.builder.freeze import fold, read_codes
 from nodekeeper.hil.builder.keys import bench_key
+from nodekeeper.hil.builder.merge import MAIN, merge, trace_back
 from nodekeeper.hil.builder.micropython import micropython_tree
 from nodekeeper.hil.builder.shell import announce, make, require, run
+from nodekeeper.host_sim.errors import ToolError
 
 FIRMWARE = Path(firmware.__file__).parent
 BOARD = FIRMWARE / "board"
 FLIGHT = FIRMWARE / "flight"
 ELF = "nodekeeper.elf"
 BIN = "nodekeeper.bin"
+ALL_THE_RAM = b"UNMERGED = 1;\n"
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ def build_image(
 
     `main` is source text to run in place of firmware/board/main.py. `modules` adds to the flight
     package or replaces parts of it, by file name: {"probe.py": text, "flight/codes.py": text}.
+    With a `main` the modules stay apart, so that it can import them, and the heap fills the RAM.
     """
     interpreter = _interpreter(variant)
     files = _image_files(variant, bench_key(), main, modules or {})
@@ -56,13 +60,16 @@ def build_image(
 
 
 def build_for_real_board(key: bytes, out: Path) -> list[Path]:
-    """Write the ELF and binary files with this key into `out`. The cache keeps no copy."""
+    """Write the ELF and binary files with this key into `out`. The cache keeps no copy.
+
+    The merged source goes there too, as the key to the line numbers in a traceback.
+    """
     out.mkdir(parents=True, exist_ok=True)
     interpreter = _interpreter(STM32)
     with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
         folder = Path(name)
         _link(folder, STM32, interpreter, _image_files(STM32, key, None, {}), goal=BIN)
-        for product in (ELF, BIN):
+        for product in (ELF, BIN, MAIN):
             (out / product).touch(mode=0o600)
             (out / product).chmod(0o600)
             (out / product).write_bytes((folder / product).read_bytes())
@@ -100,7 +107,7 @@ def _image_files(
     variant: Variant, key: bytes, main: str | None, modules: Mapping[str, str]
 ) -> dict[str, bytes]:
     python = {f"flight/{name}": text for name, text in read_files(FLIGHT, "**/*.py").items()}
-    python["main.py"] = (BOARD / "main.py").read_bytes() if main is None else main.encode()
+    python[MAIN] = (BOARD / "main.py").read_bytes() if main is None else main.encode()
     python |= {name: text.encode() for name, text in modules.items()}
     codes = read_codes(python.pop("flight/codes.py", b""))
     del python["flight/hardware.py"]
@@ -110,10 +117,15 @@ def _image_files(
         name: fold(name, text, codes, viper=variant.viper, lock_heap=not variant.baseline)
         for name, text in python.items()
     }
+    memory_map = (BOARD / "stm32/stm32f405.ld").read_bytes()
+    if main is None and not variant.baseline:
+        files = {MAIN: merge(files)}
+    else:
+        memory_map = ALL_THE_RAM + memory_map
     return files | {
         "key.bin": key,
         "image.mk": (BOARD / "image.mk").read_bytes(),
-        "stm32f405.ld": (BOARD / "stm32/stm32f405.ld").read_bytes(),
+        "stm32f405.ld": memory_map,
     }
 
 
@@ -133,7 +145,10 @@ def _freeze(folder: Path, variant: Variant, interpreter: Path, modules: list[str
     architecture = "armv7m" if variant.machine == "stm32" else "x64"
     compiler = [tree / "mpy-cross/build/mpy-cross", f"-march={architecture}", "-msmall-int-bits=31"]
     for module in modules:
-        run(f"compile {module}", folder, *map(str, compiler), module)
+        try:
+            run(f"compile {module}", folder, *map(str, compiler), module)
+        except ToolError as error:
+            raise ToolError(trace_back((folder / MAIN).read_text(), str(error))) from None
     return run(
         "freeze the flight code",
         folder,

@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from nodekeeper.hil.builder.keys import bench_key
+from nodekeeper.hil.builder.merge import MAIN, trace_back
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.errors import ToolError
 
@@ -37,7 +38,8 @@ class ProcessTarget(Target):
     answer_timeout_s = 8.0
     """How long the program may ignore the host before it counts as hung."""
 
-    def __init__(self) -> None:
+    def __init__(self, image: Path | None = None) -> None:
+        self._source = image and image.with_name(MAIN)
         self.key = bench_key()
         self._cleanup = ExitStack()
         self._folder = Path(tempfile.mkdtemp(prefix="nodekeeper-"))
@@ -98,7 +100,8 @@ class ProcessTarget(Target):
         lines = []
         for path in sorted(self._folder.glob("*.log"), reverse=True):
             lines += [line for line in _tail(path) if self._tells(line.strip())][-LOG_TAIL_LINES:]
-        return "\n".join(lines)
+        merged = self._source.read_text() if self._source and self._source.exists() else ""
+        return trace_back(merged, "\n".join(lines))
 
     def _tells(self, line: str) -> bool:
         """Say whether a line of a log is worth quoting."""

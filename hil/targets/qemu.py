@@ -17,7 +17,7 @@ class QemuTarget(ProcessTarget):
     def __init__(self, image: Path | None = None) -> None:
         self._program = require("qemu-system-arm", "qemu-system-arm")
         self._image = (image or build_image(STM32)).absolute()
-        super().__init__()
+        super().__init__(self._image)
         with self._starting():
             self._boot()
 

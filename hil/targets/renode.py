@@ -37,7 +37,7 @@ class RenodeTarget(ProcessTarget):
                 "or use --obc qemu."
             )
         image = image or build_image(STM32)
-        super().__init__()
+        super().__init__(image)
         self._commands_sent = 0
         self._power_cycles = 0
         with self._starting():

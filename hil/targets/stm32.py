@@ -1,7 +1,9 @@
 """Facts about the emulated chip that both emulators need. firmware/board/stm32 is their source."""
 
+VECTORS_ADDRESS = 0x0800_0000
 STORAGE_ADDRESS = 0x0808_0000
-BLANK_STORAGE = b"\xff" * (512 * 1024)
+SECTOR_BYTES = 128 * 1024
+BLANK_STORAGE = b"\xff" * (4 * SECTOR_BYTES)
 RAM_ADDRESS = 0x2000_0000
 RAM_BYTES = 128 * 1024
 

@@ -11,7 +11,7 @@ class UnixTarget(ProcessTarget):
 
     def __init__(self, image: Path | None = None) -> None:
         program = (image or build_image(UNIX)).absolute()
-        super().__init__()
+        super().__init__(program)
         with self._starting():
             bus, far_end = self._channel()
             with far_end:

@@ -1,5 +1,7 @@
 """Generates the flight code's constants, parameters and packet codecs."""
 
+from binascii import crc_hqx
+
 from nodekeeper.hil.dictionary import TYPES, Dictionary, Field, PacketType
 
 NOTICE = "Generated from firmware/dictionary.toml by `make generate`. Do not edit."
@@ -56,15 +58,27 @@ def _layout_row(field: Field) -> str:
 def layouts(dictionary: Dictionary) -> str:
     """A tuple of constants costs no RAM on the board, where a dictionary or a class would."""
     packets = {p.apid: p for p in dictionary.packets.values() if p.group != "telemetry"}
-    lines = ["# APID, length, then (offset, bytes, count, low, high) of each field with a range."]
+    lines = _tuple("APIDS", list(map(str, packets)))
+    lines += [
+        "",
+        "# For each: its length, then (offset, bytes, count, low, high) of fields with a range.",
+    ]
     lines += ["# fmt: off", "LAYOUTS = ("]
-    for apid, packet in packets.items():
+    for packet in packets.values():
         rows = [row for row in map(_layout_row, packet.fields) if row]
-        lines.append(f"    ({apid}, {packet.total_bytes}, (  # {packet.name}")
+        lines.append(f"    ({packet.total_bytes}, (  # {packet.name}")
         lines += [f"        {row}," for row in rows]
         lines.append("    )),")
-    lines += [")", "# fmt: on"]
-    return _module("The length of each incoming packet and the ranges of its fields.", lines)
+    lines += [")", "# fmt: on", "", *_crc_table()]
+    return _module("What an incoming packet is checked with: lengths, ranges and the CRC.", lines)
+
+
+def _crc_table() -> list[str]:
+    steps = b"".join(crc_hqx(bytes([byte]), 0).to_bytes(2) for byte in range(256))
+    escapes = [f"\\x{half:02x}" for half in steps[0::2] + steps[1::2]]
+    rows = ['    b"' + "".join(escapes[at : at + 16]) + '"' for at in range(0, len(escapes), 16)]
+    comment = "# The CRC's step for each byte: the 256 high halves, then the 256 low."
+    return [comment, "CRC_TABLE = (", *rows, ")"]
 
 
 def _sender(packet: PacketType) -> list[str]:

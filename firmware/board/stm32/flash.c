@@ -21,7 +21,8 @@
 #define ERASE_WAIT 100000000u
 
 // False where no controller answers, as on QEMU: a real one is always locked here.
-static bool unlock(void) {
+// hil/targets/qemu_counting.py stands in for the controller, and needs this to stay a call.
+static __attribute__((noipa)) bool unlock(void) {
     if (!(FLASH_CR & CR_LOCK)) {
         return false;
     }

@@ -1,7 +1,8 @@
 /* The memory map. Changing a size here only links the image again. */
 
-HEAP_BYTES = DEFINED(BASELINE_HEAP_BYTES) ? BASELINE_HEAP_BYTES : 72K;
-STACK_BYTES = 8K;
+/* The heap is what the rest leaves of RAM_BYTES. Only test and benchmark images are UNMERGED. */
+RAM_BYTES = DEFINED(UNMERGED) ? 128K : 60K;
+STACK_BYTES = DEFINED(UNMERGED) ? 8K : 6K;
 
 MEMORY
 {
@@ -30,6 +31,7 @@ SECTIONS
     data_image = LOADADDR(.data);
 
     .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) bss_end = .; } > RAM :NONE
+    HEAP_BYTES = RAM_BYTES - LENGTH(RETAINED) - (ALIGN(ABSOLUTE(.), 16) - ORIGIN(RAM));
     .heap (NOLOAD) : ALIGN(16) { heap_start = .; . += HEAP_BYTES; heap_end = .; } > RAM :NONE
     .retained (NOLOAD) : { *(.retained) } > RETAINED :NONE
 

@@ -7,6 +7,8 @@
 #define RING_BYTES 1024  // A power of two, so that the counters may wrap.
 #define READ_TIMEOUT_TICKS (TICKS_PER_S / 10)
 
+#define VECTORS_ADDRESS 0x08000000
+
 #define SR_ORE BIT(3)
 #define SR_RXNE BIT(5)
 #define SR_TC BIT(6)
@@ -82,11 +84,15 @@ void uart_receive_handler(void) {
 
 // Interrupts are masked from the test to the WFI, which a pending one still ends. Otherwise a
 // byte that came between the two would wait for the next tick.
+// The load from the vector table is a mark for hil/targets/qemu_counting.py to watch.
 static __attribute__((noinline)) void sleep_while_empty(void) {
     uint32_t start = clock_ticks;
     __asm__ volatile("cpsid i" ::: "memory");
     while (uart_ring.stored == uart_ring.taken && clock_ticks - start < READ_TIMEOUT_TICKS) {
-        __asm__ volatile("uart_sleep_%=: wfi; cpsie i; isb; cpsid i" ::: "memory");
+        __asm__ volatile("ldr ip, [%0]; uart_sleep_%=: wfi; cpsie i; isb; cpsid i"
+                         :
+                         : "r"(VECTORS_ADDRESS)
+                         : "ip", "memory");
     }
     __asm__ volatile("cpsie i" ::: "memory");
 }
