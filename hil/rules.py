@@ -109,7 +109,9 @@ class _Compiler:
 
     def table(self) -> RuleTable:
         if not self._rules:
-            raise InputError(f"arbiter.rules has no rule; write some, or name {', '.join(RULEBOOKS)}")
+            raise InputError(
+                f"arbiter.rules has no rule; write some, or name {', '.join(RULEBOOKS)}"
+            )
         if self._thresholds["veto"] >= self._thresholds["go"]:
             raise InputError("arbiter.rules: 'veto at' must be below 'go at'")
         words = [self._limits["rules_version"], len(self._used), len(self._program)]

@@ -1,11 +1,12 @@
 """Reads a scenario from TOML, applies overrides, and refuses by name whatever cannot fly."""
 
 import difflib
+import os
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -17,6 +18,7 @@ from nodekeeper.host_sim.textfile import read_text
 
 LIMIT_BYTES = 1_000_000
 _LONGEST_CHAIN = 8
+_PATH_KEYS = ("flux", "start_from")
 
 # Giving a key withdraws those that say the same thing another way.
 _RIVALS = {
@@ -45,7 +47,7 @@ def load_scenario(
         override: Any = value
         for part in reversed(key.strip().split(".")):
             override = {part: override}
-        table = _merge(table, _lowercase(override))
+        table = _merge(table, _normalize(override))
     if faults and isinstance(table.setdefault("fault", []), list):
         table["fault"] = [*table["fault"], *faults]
     try:
@@ -63,7 +65,7 @@ def parse_setting(text: str) -> tuple[str, object]:
         value = value.lower()
     try:
         return key, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return key, value.strip()
 
 
@@ -71,18 +73,39 @@ def check(table: Table) -> Scenario:
     version = table.get("version", VERSION)
     if isinstance(version, int) and version > VERSION:
         raise InputError(f"it is format version {version}; upgrade nodekeeper to read it")
-    orbit = table.get("orbit")
-    if isinstance(orbit, dict) and hasattr(orbit.get("node_local_time"), "hour"):
-        orbit["node_local_time"] = f"{orbit['node_local_time']:%H:%M:%S}"  # TOML's own time
     try:
         scenario = Scenario.model_validate(table)
     except ValidationError as error:
         raise InputError("; ".join(map(_explain, error.errors()[:3]))) from None
-    for control in (scenario.control, *(order.control for order in scenario.command)):
-        onboard_values(control)
-    for text in (scenario.arbiter.rules, *(order.rules for order in scenario.command)):
-        compile_rules(text)
+    _refuse_truth_as_number(table, scenario.model_dump(), "")
+    _check_uplinks(scenario, "")
+    for name, companion in scenario.companion.items():
+        _check_uplinks(companion, f"companion.{name}: ")
     return scenario
+
+
+def _refuse_truth_as_number(given: object, taken: object, key: str) -> None:
+    """Pydantic reads `true` as 1, which nobody means."""
+    if isinstance(given, dict) and isinstance(taken, dict):
+        for name in given.keys() & taken.keys():
+            _refuse_truth_as_number(given[name], taken[name], f"{key}.{name}")
+    elif isinstance(given, list) and isinstance(taken, tuple):
+        for number, (item, value) in enumerate(zip(given, taken, strict=False), 1):
+            _refuse_truth_as_number(item, value, f"{key}[{number}]")
+    elif isinstance(given, bool) and not isinstance(taken, bool):
+        raise InputError(f"{key[1:]} is {str(given).lower()}; use a number")
+
+
+def _check_uplinks(scenario: Scenario, where: str) -> None:
+    uplinks = {where: (scenario.control, scenario.arbiter.rules)}
+    for number, order in enumerate(scenario.command, 1):
+        uplinks[f"{where}command[{number}]: "] = order.control, order.rules
+    for place, (control, rules) in uplinks.items():
+        try:
+            onboard_values(control)
+            compile_rules(rules)
+        except InputError as error:
+            raise InputError(f"{place}{error}") from None
 
 
 def onboard_values(control: Mapping[str, object]) -> dict[int, int]:
@@ -95,24 +118,26 @@ def onboard_values(control: Mapping[str, object]) -> dict[int, int]:
 
 
 def _read(source: str, folder: Path, depth: int) -> Table:
-    if source in built_in_names() and not (folder / source).is_file():
-        text = (
-            files("nodekeeper.host_sim").joinpath("scenarios", f"{source}.toml").read_text("utf-8")
-        )
-    elif (folder / source).exists():
-        text = read_text(folder / source, limit_bytes=LIMIT_BYTES)
+    path = folder / source
+    if source in built_in_names() and not path.is_file():
+        path = Path(str(files("nodekeeper.host_sim")), "scenarios", f"{source}.toml")
+    if os.path.exists(path):  # unlike Path.exists, it takes any name
+        text = read_text(path, limit_bytes=LIMIT_BYTES)
     else:
         raise InputError(
             f"{source} is neither a file nor a built-in scenario ({', '.join(built_in_names())})"
         )
     try:
-        table: Table = _lowercase(tomllib.loads(text.replace("\xa0", " ")))
-    except tomllib.TOMLDecodeError as error:
+        table: Table = _normalize(tomllib.loads(text.replace("\xa0", " ")))
+    except RecursionError:
+        raise InputError(f"{source} is nested too deeply for a scenario") from None
+    except ValueError as error:
         raise InputError(f"{source} is not valid TOML: {error}") from None
-    here = (folder / source).parent
-    table.setdefault("name", Path(source).name.split(".")[0] or source)
-    if isinstance(table.get("flux"), str):
-        table["flux"] = str(here / table["flux"])
+    here = path.parent
+    table.setdefault("name", path.name.split(".")[0] or source)
+    for key in _PATH_KEYS:
+        if isinstance(table.get(key), str):
+            table[key] = str(here / os.path.expanduser(table[key]))
     if "extends" not in table:
         return table
     if depth == 0:
@@ -129,19 +154,25 @@ def _merge(base: Table, override: Table) -> Table:
     return merged
 
 
-def _lowercase(value: Any) -> Any:  # noqa: ANN401 - any TOML value
+def _normalize(value: Any) -> Any:  # noqa: ANN401 - any TOML value
     if isinstance(value, list):
-        return [_lowercase(item) for item in value]
+        return [_normalize(item) for item in value]
     if not isinstance(value, dict):
         return value
-    lowered = {key.lower(): _lowercase(item) for key, item in value.items()}
+    lowered = {key.lower(): _normalize(item) for key, item in value.items()}
     if len(lowered) < len(value):
         raise InputError(f"two of these keys differ only in case: {', '.join(value)}")
+    if isinstance(lowered.get("leader"), str):  # it names a companion, which is a key
+        lowered["leader"] = lowered["leader"].lower()
+    if hasattr(lowered.get("node_local_time"), "hour"):  # TOML's own time of day
+        lowered["node_local_time"] = f"{lowered['node_local_time']:%H:%M:%S}"
     return lowered
 
 
 def _explain(error: Mapping[str, Any]) -> str:
-    path = [part for part in error["loc"] if part not in ("float", "str")]
+    path = list(error["loc"])
+    if error["type"] != "extra_forbidden" and path[-1:] in (["float"], ["str"]):
+        path.pop()  # the member of a union that was tried
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
     if error["type"] == "extra_forbidden":
         return f"unknown key {key}{_hint(path[-1], _keys_under(path[:-1]))}"
@@ -155,10 +186,16 @@ def _explain(error: Mapping[str, Any]) -> str:
 
 def _keys_under(path: Sequence[str | int]) -> list[str]:
     model: type[BaseModel] = Scenario
-    for part in path:
-        if isinstance(part, str):
-            annotation = model.model_fields[part].annotation
-            model = next(iter(get_args(annotation)), annotation)  # type: ignore[assignment]
+    parts = iter(path)
+    for part in parts:
+        annotation = model.model_fields[str(part)].annotation
+        if get_origin(annotation) in (dict, tuple):
+            next(parts)  # a companion's name, or a place in a list
+        model = next(
+            kind
+            for kind in (annotation, *get_args(annotation))
+            if isinstance(kind, type) and issubclass(kind, BaseModel)
+        )
     return list(model.model_fields)
 
 

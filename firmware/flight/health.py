@@ -34,7 +34,7 @@ class Health:
         self.safe = codes.SAFE_NO
         self.recent_resets = self.law_faults = 0
 
-    def count_reset(self, now_s: int = 0) -> None:
+    def count_reset(self) -> None:
         self.resets = count_up(self.resets)
         self.recent_resets = count_up(self.recent_resets)
         if self.recent_resets >= self.parameters.reset_limit:

@@ -52,15 +52,20 @@ class Store:
         self.failures_in_a_row = 0
 
     def restore(self) -> int:
-        """Load the newest good copy, and return where it was."""
+        """Load the newest good copy, and return where it was.
+
+        One that is two or more saves old is loaded too, but reported as nothing: it may lack a
+        burn or an inhibit, so the caller must not trust it.
+        """
         source = codes.SOURCE_NOTHING
         for index in range(2):
             sequence = self._sequence(self.copies[index])
             if sequence > self.sequence:
                 self.sequence, self.newest, source = sequence, index, codes.SOURCE_RAM
         in_flash = 0
+        spoiled: list[int] = []
         for sector in range(2):
-            sequence, free_slot = self._read_journal(sector)
+            sequence, free_slot = self._read_journal(sector, spoiled)
             if sequence > in_flash:
                 in_flash, self.sector, self.next_slot = sequence, sector, free_slot
             if sequence > self.sequence:
@@ -68,10 +73,17 @@ class Store:
         if source:
             copy = self.copies[self.newest]
             unpack(copy, _HEAD, u16(copy, 2), self.parts)
+        if self.sequence + 1 in spoiled and self.sequence + 2 in spoiled:
+            while self.sequence + 1 in spoiled:
+                self.sequence += 1
+            return codes.SOURCE_NOTHING
         return source
 
-    def _read_journal(self, sector: int) -> "tuple[int, int]":
-        """Read a sector's last good copy into the spare RAM copy. Also find its first free slot."""
+    def _read_journal(self, sector: int, spoiled: "list[int]") -> "tuple[int, int]":
+        """Read a sector's last good copy into the spare RAM copy. Also find its first free slot.
+
+        The sequence numbers of the bad copies after it are added to `spoiled`.
+        """
         spare = self.copies[1 - self.newest]
         free_slot = 0
         for back in range(_SECTOR // self.slot):
@@ -85,6 +97,7 @@ class Store:
                 sequence = self._sequence(spare)
                 if sequence:
                     return sequence, free_slot
+            spoiled.append(i32(self.head, 4))
         return 0, free_slot
 
     def _sequence(self, copy: memoryview) -> int:

@@ -1,0 +1,86 @@
+"""A record that an earlier release stored must load, with every value under its own name.
+
+Pin this release's record with `python tests/firmware/flight/test_stored_format.py NAME`.
+"""
+
+import itertools
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from nodekeeper.firmware.flight.computer import Computer
+from nodekeeper.hil.targets.memory_board import MemoryBoard
+
+PINNED = Path(__file__).with_name("stored")
+
+
+def stores(board):
+    memory = Computer(board).memory
+    return {"settings": memory.settings, "state": memory.state}
+
+
+def values(store):
+    """Return each saved value as a list, by its part's place and its own name."""
+    found = {}
+    for place, part in enumerate(store.parts):
+        for name in part.SAVED:
+            value = getattr(part, name)
+            words = [int(value)] if isinstance(value, int) else list(value)
+            found[f"{place} {type(part).__name__}.{name}"] = words
+    return found
+
+
+def make_record():
+    """Save a state in which no two words are alike."""
+    record, numbers = {}, itertools.count(1)
+    for title, store in stores(MemoryBoard(bytes(32))).items():
+        for part in store.parts:
+            for name in part.SAVED:
+                value = getattr(part, name)
+                if isinstance(value, int):
+                    setattr(part, name, next(numbers))
+                else:
+                    for index in range(len(value)):
+                        value[index] = next(numbers)
+        store.save(store.parts)
+        copy = bytes(store.copies[store.newest]).rstrip(b"\0").hex()
+        record[title] = {"sector": store.first_sector, "slot": store.slot, "copy": copy}
+        record[title]["values"] = values(store)
+    return record
+
+
+def assert_loads(record):
+    for title, stored in record.items():
+        board = MemoryBoard(bytes(32))
+        store = stores(board)[title]
+        # The second slot, so that a change of the slots' size is noticed too.
+        at, copy = stored["sector"] * 128 * 1024 + stored["slot"], bytes.fromhex(stored["copy"])
+        board.flash[at : at + len(copy)] = copy
+        assert store.restore()
+        loaded = values(store)
+        for name, words in stored["values"].items():
+            assert loaded.get(name, [])[: len(words)] == words, name
+
+
+@pytest.mark.parametrize("path", sorted(PINNED.glob("*.json")), ids=lambda path: path.stem)
+def test_a_pinned_record_loads(path):
+    assert_loads(json.loads(path.read_text()))
+
+
+def test_appending_a_name_keeps_old_records_and_moving_one_is_noticed(monkeypatch):
+    grid = type(Computer(MemoryBoard(bytes(32))).guidance.track.grid)
+    names = grid.SAVED
+    monkeypatch.setattr(grid, "SAVED", names[:-2])
+    older = make_record()
+    monkeypatch.setattr(grid, "SAVED", names)
+    assert_loads(older)
+    monkeypatch.setattr(grid, "SAVED", names[::-1])
+    with pytest.raises(AssertionError, match=r"Grid\.mode"):
+        assert_loads(older)
+
+
+if __name__ == "__main__":
+    PINNED.mkdir(exist_ok=True)
+    (PINNED / f"{sys.argv[1]}.json").write_text(json.dumps(make_record()) + "\n")
