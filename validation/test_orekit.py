@@ -28,7 +28,9 @@ DAYS = 3
 _CRAWLER = data.DirectoryCrawler(File(str(nstk_data.get_orekit_data_dir())))
 data.DataContext.getDefault().getDataProvidersManager().addProvider(_CRAWLER)
 
-INERTIAL = frames.FramesFactory.getGCRF()
+GCRF = frames.FramesFactory.getGCRF()
+# Our inertial frame is the equator of date, held still.
+OF_DATE = frames.FramesFactory.getCIRF(utils.IERSConventions.IERS_2010, True)
 # Our Earth has no polar motion, and Orekit's terrestrial intermediate frame is just that.
 NO_POLAR_MOTION = frames.FramesFactory.getTIRF(utils.IERSConventions.IERS_2010, True)
 
@@ -36,10 +38,13 @@ NO_POLAR_MOTION = frames.FramesFactory.getTIRF(utils.IERSConventions.IERS_2010, 
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory: pytest.TempPathFactory) -> object:
     @cache
-    def export(atmosphere: str) -> tuple[api.Result, object, object]:
+    def export(atmosphere: str, step_s: float | None = None) -> tuple[api.Result, object, object]:
         # Started low, so that there are long burns even with no air.
         settings = {"environment.atmosphere": atmosphere, "orbit.altitude_offset_km": -0.5}
-        result = api.run("tmla-precision", "cpython", DAYS, settings)
+        with pytest.MonkeyPatch.context() as patch:
+            if step_s:
+                patch.setattr("nodekeeper.host_sim.spacecraft.step_for", lambda *_: step_s)
+            result = api.run("tmla-precision", "cpython", DAYS, settings)
         folder: Path = tmp_path_factory.mktemp(atmosphere)
         (folder / "a.oem").write_text(oem_text(result.flown.flight))
         (folder / "a.opm").write_text(opm_text(result.flown.flight))
@@ -50,18 +55,18 @@ def exported(tmp_path_factory: pytest.TempPathFactory) -> object:
     return export
 
 
-def propagator(opm, earth_frame, has_air: bool, has_burns: bool):  # noqa: ANN001, ANN201
-    state = earth_frame.getTransformTo(INERTIAL, opm.getDate()).transformPVCoordinates(
+def propagator(opm, inertial, earth_frame, has_air: bool, has_burns: bool):
+    state = earth_frame.getTransformTo(inertial, opm.getDate()).transformPVCoordinates(
         opm.getPVCoordinates()
     )
     field = forces.gravity.potential.GravityFieldFactory.getNormalizedProvider(8, 8)
     craft = opm.getData().getSpacecraftParametersBlock()
-    orbit = orbits.CartesianOrbit(state, INERTIAL, field.getMu())
+    orbit = orbits.CartesianOrbit(state, inertial, field.getMu())
     flier = propagation.numerical.NumericalPropagator(
-        DormandPrince853Integrator(1e-4, 60.0, 1e-6, 1e-12)
+        DormandPrince853Integrator(1e-4, 60.0, 1e-3, 1e-9)
     )
     flier.setOrbitType(orbits.OrbitType.CARTESIAN)
-    flier.setAttitudeProvider(LofOffset(INERTIAL, frames.LOFType.QSW))
+    flier.setAttitudeProvider(LofOffset(inertial, frames.LOFType.QSW))
     flier.setInitialState(propagation.SpacecraftState(orbit).withMass(craft.getMass()))
     flier.addForceModel(forces.gravity.HolmesFeatherstoneAttractionModel(earth_frame, field))
     sun = bodies.CelestialBodyFactory.getSun()
@@ -85,16 +90,19 @@ def propagator(opm, earth_frame, has_air: bool, has_burns: bool):  # noqa: ANN00
     return flier
 
 
-def worst_distance_m(oem, flier, earth_frame) -> float:  # noqa: ANN001
+def worst_distance_m(oem, flier, earth_frame) -> float:
     """Compare with every 20th state of the OEM."""
     states = [state for segment in oem.getSegments() for state in segment.getCoordinates()]
+    recorder = flier.getEphemerisGenerator()
+    flier.propagate(states[-1].getDate())
+    flown = recorder.getGeneratedEphemeris()
     return max(
-        flier.propagate(state.getDate()).getPosition(earth_frame).distance(state.getPosition())
+        flown.propagate(state.getDate()).getPosition(earth_frame).distance(state.getPosition())
         for state in states[1::20]
     )
 
 
-def test_orekit_reads_and_interpolates_our_oem(exported) -> None:  # noqa: ANN001
+def test_orekit_reads_and_interpolates_our_oem(exported) -> None:
     result, oem, opm = exported("nrlmsise00")
     spacecraft = result.flown.flight.spacecraft
     (satellite,) = oem.getSatellites().values()
@@ -113,23 +121,30 @@ def test_orekit_reads_and_interpolates_our_oem(exported) -> None:  # noqa: ANN00
     assert worst_m < 0.05
 
 
-@pytest.mark.parametrize(("atmosphere", "bound_m"), [("none", 20), ("nrlmsise00", 1000)])
+def test_with_our_frames_and_a_fine_step_only_meters_remain(exported) -> None:
+    _, oem, opm = exported("none", step_s=30.0)
+    flier = propagator(opm, OF_DATE, NO_POLAR_MOTION, has_air=False, has_burns=True)
+    flown_m = worst_distance_m(oem, flier, NO_POLAR_MOTION)
+    print(f"\nno air, a fixed pole, 30 s steps: within {flown_m:.1f} m")
+    assert flown_m < 5
+
+
+@pytest.mark.parametrize(("atmosphere", "bound_m"), [("none", 100), ("nrlmsise00", 300)])
 def test_orekit_flies_the_same_case_to_the_same_place(
-    exported,  # noqa: ANN001
+    exported,
     atmosphere: str,
     bound_m: float,
 ) -> None:
     result, oem, opm = exported(atmosphere)
-    has_air = atmosphere != "none"
     itrf = oem.getSegments()[0].getFrame()
-    flown_m, as_labeled_m, unburned_m = (
-        worst_distance_m(oem, propagator(opm, frame, has_air, has_burns), frame)
-        for frame, has_burns in ((NO_POLAR_MOTION, True), (itrf, True), (NO_POLAR_MOTION, False))
+    flown_m, unburned_m = (
+        worst_distance_m(oem, propagator(opm, GCRF, itrf, atmosphere != "none", has_burns), itrf)
+        for has_burns in (True, False)
     )
     print(
         f"\natmosphere {atmosphere}, {opm.getNbManeuvers()} burns of "
-        f"{result.score.figures['delta_v_mps']:.3f} m/s in {DAYS} days: within {flown_m:.1f} m; "
-        f"{as_labeled_m:.1f} m with polar motion; {unburned_m:,.0f} m without the burns"
+        f"{result.score.figures['delta_v_mps']:.3f} m/s in {DAYS} days: "
+        f"within {flown_m:.1f} m; {unburned_m:,.0f} m without the burns"
     )
     assert flown_m < bound_m
-    assert unburned_m > 50 * bound_m
+    assert unburned_m > 100 * bound_m

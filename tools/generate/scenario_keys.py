@@ -25,7 +25,8 @@ def scenario_keys(declared: Dictionary) -> str:
 
 
 def _sections(title: str, path: str, model: Schema, models: Schema) -> Iterator[str]:
-    rows, inner = [], []
+    rows = []
+    inner: list[str] = []
     for key, field in model["properties"].items():
         name, shape = _table_in(field)
         if name == "Scenario":  # it holds its own kind, whose keys are these

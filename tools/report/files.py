@@ -59,7 +59,7 @@ def write_results(
 ) -> None:
     """Write every file that fits, the smallest first. The report shows `command`."""
     story = Story(result, command)
-    makers = {
+    makers: dict[str, Callable[[], str | bytes]] = {
         "summary.json": lambda: json.dumps(result.summary, indent=2) + "\n",
         **_records(story),
         "report.html": lambda: run_report(story),

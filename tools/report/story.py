@@ -33,7 +33,8 @@ class Story:
             self.packets[packet.name].append(packet)
 
     def day(self, times_gps_s: Iterable[float]) -> Array:
-        return (np.fromiter(times_gps_s, dtype=float) - self.start_gps_s) / DAY_S
+        days: Array = (np.fromiter(times_gps_s, dtype=float) - self.start_gps_s) / DAY_S
+        return days
 
     def series(self, packet: str, *fields: str) -> list[Array]:
         """Return the days on which a packet came, and then each of these fields."""

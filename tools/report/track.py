@@ -85,7 +85,8 @@ def unseen_km_by_degree(longitudes_deg: Array, swath_km: float) -> Array:
     starts_km, so_far_km = tracks_km[:-1] + swath_km / 2, np.cumsum(gaps_km)
     edges_km = np.column_stack([starts_km, starts_km + gaps_km]).ravel()
     unseen_km = np.column_stack([so_far_km - gaps_km, so_far_km]).ravel()
-    return np.diff(np.interp(np.arange(361) * KM_PER_DEG, edges_km, unseen_km))
+    by_degree_km: Array = np.diff(np.interp(np.arange(361) * KM_PER_DEG, edges_km, unseen_km))
+    return by_degree_km
 
 
 def _gaps(longitudes_deg: Array, swath_km: float) -> Block:

@@ -18,7 +18,9 @@ def recorded(tmp_path_factory):
     def record(*faults):
         folder = tmp_path_factory.mktemp("run")
         tables = [parse_fault(fault) | {"bad_byte_share": 0.003} for fault in faults]
-        prepared = api.prepare(load_scenario("tmla-precision", {}, tables), 0.4)
+        prepared = api.prepare(
+            load_scenario("tmla-precision", {"environment.model": "paper"}, tables), 0.4
+        )
         result = prepared.fly(CPythonTarget(), uplink_file=folder / "uplink.bin")
         telemetry = result.flown.flight.bus.telemetry
         (folder / "telemetry.bin").write_bytes(b"".join(packet.raw for packet in telemetry))

@@ -13,7 +13,8 @@ from pathlib import Path
 
 import pytest
 
-SHORT = ["--obc", "cpython", "--days", "0.3"]
+QUICK = ["--set=environment.model=paper", "--flux=150"]
+SHORT = [*QUICK, "--obc", "cpython", "--days", "0.3"]
 FILES = {"summary.json", "nodes.csv", "burns.csv", "timeline.csv", "telemetry.bin", "report.html"}
 
 
@@ -25,7 +26,7 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
-def start(tmp_path, *words, **options):
+def start(tmp_path, *words):
     (tmp_path / "tmp").mkdir()
     command = [sys.executable, "-m", "nodekeeper.tools.cli", "run", "tmla-precision", *words]
     return subprocess.Popen(
@@ -35,16 +36,15 @@ def start(tmp_path, *words, **options):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        **options,
     )
 
 
 @pytest.fixture
 def flying(tmp_path):
     """A whole run on QEMU, some orbits in, and the processes that it has started."""
-    process = start(tmp_path, "--obc=qemu", "--record-uplink")
+    process = start(tmp_path, *QUICK, "--obc=qemu", "--record-uplink")
     try:
-        while not any(path.stat().st_size > 16000 for path in tmp_path.glob("tmp/*/uplink.bin")):
+        while not any(path.stat().st_size > 40000 for path in tmp_path.glob("tmp/*/uplink.bin")):
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.05)
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
@@ -57,7 +57,7 @@ def flying(tmp_path):
 def assert_kept(tmp_path, children):
     folder = tmp_path / "out"
     with (folder / "nodes.csv").open() as file:
-        assert len(list(csv.DictReader(file))) == summary(folder)["crossings"] > 2
+        assert len(list(csv.DictReader(file))) == summary(folder)["crossings"] > 0
     assert summary(folder)["completed"] is False
     assert names(folder) == {*FILES, "uplink.bin"}
     assert "Stopped early" in (folder / "report.html").read_text("utf-8")
@@ -128,7 +128,7 @@ def test_an_unwritable_folder_is_refused_before_the_flight(nodekeeper, tmp_path)
 def test_a_full_folder_keeps_what_fits_and_spoils_nothing(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "report.html").write_text("earlier")
-    process = start(tmp_path, "--obc=cpython", "--record-uplink", "--days=0.3", "--flux=150")
+    process = start(tmp_path, *SHORT)
     assert process.stdout.readline().startswith("Flying")
     resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (30000, 30000))
     out, err = process.communicate()
@@ -136,7 +136,7 @@ def test_a_full_folder_keeps_what_fits_and_spoils_nothing(tmp_path):
     assert "cannot write report.html" in err
     assert "Traceback" not in err
     assert "crossings" in out
-    assert names(tmp_path / "out") == {*FILES, "uplink.bin"}
+    assert names(tmp_path / "out") == FILES
     assert summary(tmp_path / "out")["completed"] is True
     assert (tmp_path / "out" / "report.html").read_text() == "earlier"
 

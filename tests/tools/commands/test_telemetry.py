@@ -9,7 +9,9 @@ from nodekeeper.tools import api
 
 @pytest.fixture(scope="module")
 def sent():
-    telemetry = api.run("tmla-precision", "cpython", 0.3).flown.flight.bus.telemetry
+    telemetry = api.run(
+        "tmla-precision", "cpython", 0.3, {"environment.model": "paper"}
+    ).flown.flight.bus.telemetry
     return [packet.raw for packet in telemetry]
 
 

@@ -17,7 +17,9 @@ GENERATED = generated_files()
 
 @pytest.fixture(scope="module")
 def telemetry():
-    return api.run("tmla-precision", "cpython", 0.5).flown.flight.bus.telemetry
+    return api.run(
+        "tmla-precision", "cpython", 0.5, {"environment.model": "paper"}
+    ).flown.flight.bus.telemetry
 
 
 @pytest.mark.parametrize("name", GENERATED)

@@ -37,7 +37,9 @@ def test_the_opm_holds_the_start_and_every_burn(flight, tmp_path):
     (tmp_path / "a.opm").write_text(text, encoding="ascii")
     start = read_state(tmp_path / "a.opm")
     assert (start.gps_s, start.mass_kg) == (spacecraft.start_gps_s, 230)
-    assert start.state == pytest.approx(spacecraft.states_at([start.gps_s], "ecef")[0], abs=1e-6)
+    assert start.state_ecef == pytest.approx(
+        spacecraft.states_at([start.gps_s], "ecef")[0], abs=1e-6
+    )
 
     def values(key):
         return np.array(re.findall(rf"{key} = (\S+)", text), dtype=float)

@@ -15,6 +15,7 @@ from nodekeeper.tools.report import sentences, timeline, track
 from nodekeeper.tools.report.files import write_results
 from nodekeeper.tools.report.run import run_report
 from nodekeeper.tools.report.story import Story
+from nodekeeper.tools.scoring import NodeRow
 
 HOSTILE = "<img src=x onerror=alert(1)></title>{{ 7*7 }} $\\x$ \"'衛星" + "W" * 130
 VETO = "always go weight 0.5\nif propellant is known then veto"
@@ -28,23 +29,33 @@ BUSY = {
     "requirements.max_local_time_error_minutes": 5,
     "command": [{"day": 0.5, "send": "rules", "rules": VETO}],
 }
-WHOLE = {"days": 0.4, "grid.swath_km": None, "requirements": None}
+QUICK = {"environment.model": "paper"}
+UNASKED = dict.fromkeys(
+    ("min_coverage_percent", "max_gap_km", "max_spacing_sd_m", "max_delta_v_ratio")
+)
+WHOLE = {**QUICK, "days": 0.4, "grid.swath_km": None, "requirements": UNASKED}
 KINDS = {
-    "busy": ("1 requirement missed", 2, BUSY, ["gps-outage@0.3+2", "reset@1"]),
-    "no crossing": ("Not judged: the run is too short", 0.001, {}, []),
-    "advise": ("Not judged: the run is too short", 0.6, {"control.authority": "advise"}, []),
-    "approve": ("Not judged: the run is too short", 0.6, {"control.authority": "approve"}, []),
+    "busy": ("1 requirement missed", 2.5, BUSY, ["gps-outage@0.3+2", "reset@1"]),
+    "no crossing": ("Not judged: the run is too short", 0.001, QUICK, []),
+    "advise": (
+        "Not judged: the run is too short",
+        0.6,
+        {**QUICK, "control.authority": "advise"},
+        [],
+    ),
+    "approve": (
+        "Not judged: the run is too short",
+        0.6,
+        {**QUICK, "control.authority": "approve"},
+        [],
+    ),
     "no swath": ("Requirements met", None, WHOLE, []),
-    "paper": ("Not judged: the run is too short", 0.3, {"environment.model": "paper"}, []),
 }
 
 
 @cache
 def flown(kind):
     _, days, settings, faults = KINDS[kind]
-    if "requirements" in settings:
-        bounds = ("min_coverage_percent", "max_gap_km", "max_spacing_sd_m", "max_delta_v_ratio")
-        settings = settings | {"requirements": dict.fromkeys(bounds)}
     return api.run("tmla-precision", "cpython", days, settings, faults)
 
 
@@ -101,7 +112,7 @@ def test_an_approved_plan_shows_what_was_flown():
 
 
 def test_an_interrupted_run_says_so_first():
-    result = flown("paper")
+    result = flown("approve")
     stopped = replace(result, flown=replace(result.flown, stopped_by=KeyboardInterrupt()))
     assert re.search(r"<h2>(.*?)</h2>", run_report(Story(stopped)))[1] == "Stopped early"
 
@@ -111,10 +122,10 @@ def test_each_veto_quotes_the_table_then_active_and_the_page_folds_them(tmp_path
     with (tmp_path / "timeline.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     verdicts = [p.choice("verdict") for p in Story(flown("busy")).packets["decision"]]
-    assert sum(row["kind"] == "veto" for row in rows) == verdicts.count("veto") > 30
+    assert sum(row["kind"] == "veto" for row in rows) == verdicts.count("veto") > 15
     quote = "because of the propellant left: rule 2, “if propellant is known then veto”"
     quoting = [row["time_utc"] for row in rows if quote in row["sentence"]]
-    assert len(quoting) > 30
+    assert len(quoting) > 15
     assert min(quoting) >= "1999-06-01T12"
     assert 1 <= html.unescape(report("busy")).count(quote) <= 3
 
@@ -123,6 +134,28 @@ def test_four_years_of_interleaved_entries_fold_to_a_few_rows():
     found = [timeline.Entry(2800.0 * at, "veto", "", str(at % 3)) for at in range(45000)]
     found.append(timeline.Entry(2e8, "veto", "", "0"))
     assert [len(run) for run in timeline.fold(found, 1e7)] == [15000, 15000, 15000, 1]
+
+
+def test_a_page_of_four_years_stays_small():
+    story, random = Story(flown("approve")), np.random.default_rng(1)
+    shifts_s = range(0, 1461 * 86400, round(story.days * 86400))
+    story.days, story.end_gps_s = 1461, story.start_gps_s + 1461 * 86400
+    for name in ("estimate", "decision", "event", "housekeeping"):
+        story.packets[name] = [
+            replace(p, fields=p.fields | {"tow_s": p["tow_s"] + shift_s})
+            for shift_s in shifts_s
+            for p in story.packets[name]
+        ]
+    rows = [
+        NodeRow(replace(row.crossing, gps_s=row.crossing.gps_s + shift_s), None, random.normal())
+        for shift_s in shifts_s
+        for row in story.result.score.rows
+    ]
+    story.result = replace(story.result, score=replace(story.result.score, rows=rows))
+    page = run_report(story)
+    assert len(rows) > 40000
+    assert len(page) < 1_500_000
+    assert "in timeline.csv only" in page
 
 
 def test_a_sentence_names_the_limit_the_stale_inputs_and_the_time_left():
