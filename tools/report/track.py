@@ -38,6 +38,7 @@ def track_error(story: Story) -> Section:
     else:
         chart.dots(node_days, errors_m, "Truth")
     chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
+    chart.axes.lines[-1].set_zorder(1.5)  # over years it becomes a band, which must hide no truth
     box_days, boxes_m = zip(*story.control("box_m"), strict=True)
     for sign, label in ((1, "Box"), (-1, "")):
         edges_m = sign * np.array([*boxes_m, boxes_m[-1]], dtype=float)
