@@ -26,7 +26,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="feed a real orbit to the flight code",
         description="Feed an orbit file to the flight code as GPS fixes, and report its repeat "
         "cycle, track error, decay and maneuvers, and the burns that the flight code advises.",
-        epilog="Exit status: 0 done, 1 the flight code missed a node, 2 bad input or a failed tool.",
+        epilog="Exit status: 0 done, 1 the flight code missed a node, 2 bad input or tool.",
     )
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="SP3, OEM, EOF, TLE, OMM, UBX or a table")

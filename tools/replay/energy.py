@@ -56,7 +56,7 @@ def best_field(stretch: Stretch) -> Field:
     _, states = next(_sampled(stretch, _times_gps_s(stretch)), (None, np.empty((0, 6))))
     if len(states) < _SHORT_BIN_SAMPLES:
         return Field(MAX_DEGREE, True)
-    scatter = {}
+    scatter: dict[Field, float] = {}
     for tesseral in (True, False):
         by_degree = np.cumsum(_terms(states[:, :3], MAX_DEGREE, tesseral)[0], axis=0)
         changes = np.diff(_kinetic(states) - by_degree, axis=1)
@@ -110,7 +110,8 @@ def _roughness_m(series: Series) -> float:
 
 
 def _times_gps_s(stretch: Stretch) -> Array:
-    return np.arange(stretch.start_gps_s, stretch.stop_gps_s, stretch.period_s / SAMPLES_AN_ORBIT)
+    step_s = stretch.period_s / SAMPLES_AN_ORBIT
+    return np.arange(stretch.start_gps_s, stretch.stop_gps_s, step_s, dtype=np.float64)
 
 
 def _sampled(stretch: Stretch, gps_s: Array) -> Iterator[tuple[np.ndarray, Array]]:

@@ -61,7 +61,8 @@ def figures(replay: Replay, summary: Summary) -> list[Figure]:
         found.append(Figure("Repeat cycle", "none", f"it flies {step}"))
     if summary["min_error_m"] is not None:
         span = _span_text(summary["min_error_m"], summary["max_error_m"])
-        found.append(Figure("Track error", span, f"east of {_grid_text(replay)}"))
+        note = f"east of {_grid_text(replay)}; median {summary['median_error_m']:+,.0f} m"
+        found.append(Figure("Track error", span, note))
     if (decay := summary["decay_m_per_day"]) is None:
         found.append(Figure("Decay", "unknown", "it needs half a day with no maneuver"))
     else:
@@ -72,28 +73,31 @@ def figures(replay: Replay, summary: Summary) -> list[Figure]:
     law = f"by the {replay.briefing.control.get('law', 'classic')} law"
     note = f"{law}; {first.format(**advised[0])}" if advised else law
     found.append(Figure("Burns advised", str(len(advised)), note.replace("T", " ")))
+    if replay.relative:
+        span = _span_text(replay.relative.nearest_m, replay.relative.farthest_m, "")
+        found.append(Figure("Distance", span, f"from {replay.relative.name}"))
     seen = f"{summary['onboard_crossings']:,} of {summary['crossings']:,}"
     miss_m, miss_s = summary["onboard_max_miss_m"], summary["onboard_max_miss_s"]
     note = (
         "" if miss_m is None else f"within {miss_m:.3f} m and {1e3 * miss_s:.3f} ms of the file's"
     )
     found.append(Figure("Nodes on board", seen, note))
-    if replay.relative:
-        span = _span_text(replay.relative.nearest_m, replay.relative.farthest_m, "")
-        found.append(Figure("Distance", span, f"from {replay.relative.name}"))
     return found
 
 
 def page(replay: Replay) -> str:
     summary, axis = replay.summary, _Axis(replay)
     lost = summary["crossings"] - summary["onboard_crossings"]
-    blocks = [Figures(figures(replay, summary))]
+    *found, (_, seen, within) = figures(replay, summary)
+    blocks, detail = [Figures(found)], f"It reported {seen}{within and ', '}{within}."
     if replay.stopped_by:
-        verdict = Verdict("stopped", "Stopped early", str(replay.stopped_by), blocks)
+        verdict = Verdict("stopped", "Stopped early", f"{replay.stopped_by} {detail}", blocks)
     elif lost:
-        verdict = Verdict("missed", f"The flight code missed {counted(lost, 'node')}", "", blocks)
+        verdict = Verdict(
+            "missed", f"The flight code missed {counted(lost, 'node')}", detail, blocks
+        )
     else:
-        verdict = Verdict("met", "The flight code found every node", "", blocks)
+        verdict = Verdict("met", "The flight code found every node", detail, blocks)
     subtitle = (
         "{format} from {start_utc:.10} to {stop_utc:.10}, at {altitude_km:,.1f} km and "
         "{inclination_deg:.2f}°, replayed on {obc}"
@@ -121,7 +125,7 @@ class _Axis:
             self._label, self._unit_s, self._zero = "Year", _YEAR_S, year
 
     def __call__(self, gps_s: Array | list[float]) -> Array:
-        return self._zero + (np.asarray(gps_s, dtype=float) - self._start_gps_s) / self._unit_s
+        return np.asarray(self._zero + (np.asarray(gps_s) - self._start_gps_s) / self._unit_s)
 
     def chart(self, y_label: str) -> Chart:
         first, last = self([self._start_gps_s, self._stop_gps_s]).tolist()
@@ -186,6 +190,7 @@ def _advice(replay: Replay, summary: Summary) -> list[Block]:
     text = (
         f"The {control.get('law', 'classic')} law, with a box of ±{control['box_m']} m, for "
         f"{scenario.spacecraft.mass_kg:g} kg and {scenario.thruster.thrust_n:.3g} N. "
+        "Each burn is cut to control.max_burn_s. "
         "Nobody makes an advised burn, so the advice is repeated while the need lasts."
     )
     rows = [

@@ -127,6 +127,7 @@ class Replay:
             "grid_dlong_deg": grid.dlong_deg,
             "grid_longitude_deg": grid.longitude_deg,
             "min_error_m": min(errors_m, default=None),
+            "median_error_m": float(np.median(errors_m)) if errors_m else None,
             "max_error_m": max(errors_m, default=None),
             "max_abs_error_m": max(map(abs, errors_m), default=None),
             "error_sd_m": float(np.std(errors_m)) if len(errors_m) > 1 else None,

@@ -1,0 +1,62 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.config import EnvironmentConfig, SpacecraftConfig
+from nodekeeper.host_sim.forces import Forces
+from nodekeeper.host_sim.frames import eci_to_ecef
+from nodekeeper.host_sim.timescale import iso_utc, utc_to_gps_s
+from nodekeeper.tools.readers.ephemeris import Ephemeris, Segment
+
+
+class Orbits:
+    """Makes orbits at 400 km, sampled each minute. A burn starts a new segment."""
+
+    start_gps_s = utc_to_gps_s(datetime(2021, 3, 1))
+
+    def fly(self, minutes, burns=None, order=0, air="none", start_gps_s=start_gps_s, phase=-0.5):
+        """`burns` are (along, across) in m/s, by minute."""
+        world = EnvironmentConfig(gravity_degree=4, gravity_order=order, atmosphere=air)
+        forces, burns = Forces(SpacecraftConfig(), world, 60.0), burns or {}
+        circle = secular.CircularOrbit.through(start_gps_s, 6.78e6, 1.7, 1.0, phase)
+        state, segments = circle.state_eci(start_gps_s), []
+        for first, last in zip([0, *burns], [*burns, minutes], strict=True):
+            gps_s = start_gps_s + 60.0 * np.arange(first, last + 1)
+            along, across = burns.get(first, (0, 0))
+            ahead, normal = state[3:], np.cross(state[:3], state[3:])
+            push = along * ahead / np.linalg.norm(ahead) + across * normal / np.linalg.norm(normal)
+            states = [np.concatenate([state[:3], state[3:] + push])]
+            propagator = forces.propagator(gps_s[0], states[0], 230.0)
+            for _ in gps_s[1:]:
+                propagator.step_by(60.0)
+                states.append(state := propagator.current_state())
+            segments.append(self.segment(gps_s, np.array(list(map(eci_to_ecef, gps_s, states)))))
+        return self.join(*segments)
+
+    def segment(self, gps_s, states):
+        return Segment(gps_s, states, gps_s[0], gps_s[-1])
+
+    def cut(self, orbit, first_gps_s, last_gps_s, late_s=0.0):
+        """A part of an orbit as a segment, delayed if asked."""
+        gps_s = np.linspace(first_gps_s, last_gps_s, int(last_gps_s - first_gps_s) // 30 + 2)
+        return self.segment(gps_s, orbit.states_at(gps_s - late_s))
+
+    def join(self, *segments):
+        return Ephemeris("test", "OEM", (), segments)
+
+    def save(self, orbit, path, name="test"):
+        lines = ["CCSDS_OEM_VERS = 2.0"]
+        for segment in orbit.segments:
+            lines += ["META_START", f"OBJECT_NAME = {name}", "CENTER_NAME = EARTH"]
+            lines += ["REF_FRAME = ITRF", "TIME_SYSTEM = UTC", "META_STOP"]
+            for gps_s, state in zip(segment.gps_s, segment.states_ecef / 1e3, strict=True):
+                lines.append(" ".join([iso_utc(gps_s), *(f"{value:.9f}" for value in state)]))
+        path.write_text("\n".join(lines) + "\n")
+        return path
+
+
+@pytest.fixture(scope="session")
+def orbits():
+    return Orbits()

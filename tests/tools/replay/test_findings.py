@@ -1,0 +1,112 @@
+"""What the ground makes of an orbit, with no flight computer."""
+
+import numpy as np
+import pytest
+
+from nodekeeper.hil.flight_dynamics import M_PER_DEG
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.tools.readers.orbit import read_orbit
+from nodekeeper.tools.replay import energy, relative
+from nodekeeper.tools.replay.grid import GridOptions, find_cycle, find_grid, measure
+from nodekeeper.tools.replay.maneuvers import decay_m_per_day, find_maneuvers
+from nodekeeper.tools.replay.stretches import split
+
+DAY = 1440
+
+
+def history(orbit):
+    (stretch,) = split(orbit)
+    return find_maneuvers(energy.follow(stretch, energy.best_field(stretch)), stretch.period_s)
+
+
+@pytest.mark.parametrize("cycle", [(385, 27), (233, 16), (127, 10), (501, 35), (15, 1), (167, 11)])
+@pytest.mark.parametrize("drift_m", [-40, 0, 40])
+def test_a_kept_orbit_shows_its_cycle(cycle, drift_m):
+    assert find_cycle(360 * cycle[1] / cycle[0] + drift_m / M_PER_DEG, 200) == cycle
+
+
+def test_most_steps_show_no_cycle():
+    steps_deg = np.random.default_rng(1).uniform(23, 28, 500)
+    assert sum(find_cycle(step_deg, 200) is not None for step_deg in steps_deg) < 200
+
+
+def test_a_stated_step_is_measured_from_the_stated_first_node(orbits):
+    (stretch,) = stretches = split(orbits.fly(400))
+    first, *_, last = nodes = stretch.of_kind("ascending")
+    step_deg = (first.crossing.longitude_deg - last.crossing.longitude_deg) % 360 / (len(nodes) - 1)
+    options = GridOptions(None, step_deg + 0.001, first.crossing.longitude_deg - 0.01)
+    measure(stretches, find_grid(stretches, options))
+    assert first.error_m == pytest.approx(1113.2, abs=0.1)
+    assert last.error_m == pytest.approx(1113.2 + 111.3 * (len(nodes) - 1), abs=0.5)
+
+
+def test_a_stated_cycle_that_the_orbit_is_far_from_is_refused(orbits):
+    with pytest.raises(InputError, match=r"25\.2468° an orbit, but this orbit's is 23\.05"):
+        find_grid(split(orbits.fly(200)), GridOptions(repeat=(385, 27)))
+
+
+def test_the_field_of_a_simulated_orbit_is_recognized(orbits):
+    assert energy.best_field(split(orbits.fly(600, order=4))[0]) == energy.Field(4, True)
+
+
+def test_raising_and_lowering_are_sized_and_timed_under_drag(orbits):
+    burns = {DAY: (0.03, 0), 2 * DAY + 30: (-0.2, 0)}
+    found = history(orbits.fly(3 * DAY, burns, order=4, air="harris-priester"))
+    assert [m.along_track_mps for m in found.maneuvers] == pytest.approx([0.03, -0.2], abs=0.002)
+    minutes = [(m.gps_s - orbits.start_gps_s) / 60 for m in found.maneuvers]
+    assert minutes == pytest.approx(list(burns), abs=5)
+    assert [m.cross_track_mps for m in found.maneuvers] == [0, 0]
+
+
+def test_decay_is_what_lengthens_the_step_between_nodes(orbits):
+    orbit = orbits.fly(3 * DAY, air="harris-priester")
+    (stretch,), found = split(orbit), history(orbit)
+    times_gps_s = [node.crossing.gps_s for node in stretch.of_kind("ascending")]
+    shortening_s, period_s, _ = np.polyfit(range(len(times_gps_s)), times_gps_s, 2) * [-2, 1, 1]
+    by_timing = 2 / 3 * stretch.mean_orbit[0] * shortening_s / period_s * 86400 / period_s
+    assert found.maneuvers == []
+    assert decay_m_per_day([found]) == pytest.approx(by_timing, rel=0.03)
+
+
+def test_a_plane_change_is_not_taken_for_a_raise(orbits):
+    ascending = [c for c in orbits.fly(DAY).crossings() if c.kind == "ascending"][8]
+    minute = round((ascending.gps_s - orbits.start_gps_s) / 60)
+    (found,) = history(orbits.fly(DAY, {minute: (0, 2.0)}, order=4)).maneuvers
+    assert found.cross_track_mps == pytest.approx(2.0, abs=0.05)
+    assert abs(found.along_track_mps) < 0.005
+
+
+def test_receiver_noise_and_gaps_are_no_maneuvers(orbits):
+    (clean,) = orbits.fly(2 * DAY, order=4, air="harris-priester").segments
+    noise = np.random.default_rng(2).normal(size=clean.states_ecef.shape) * np.repeat([5, 0.03], 3)
+    parts = [slice(0, 900), slice(1100, 2000), slice(2020, None)]
+    noisy = (orbits.segment(clean.gps_s[p], (clean.states_ecef + noise)[p]) for p in parts)
+    assert history(orbits.join(*noisy)).maneuvers == []
+
+
+@pytest.mark.parametrize("pattern", ["S1A*", "ssas*", "grgtop*", "grca*", "grcb*"])
+def test_real_coasting_orbits_show_no_maneuver(shared_data, pattern):
+    assert history(read_orbit(next(shared_data.glob(f"orbits/{pattern}")))).maneuvers == []
+
+
+def test_the_iss_reboost_is_found(shared_data):
+    (reboost,) = history(read_orbit(next(shared_data.glob("ccsds/ISS*")))).maneuvers
+    ignition_gps_s = 1366848978  # 2023-04-30 00:16 UTC, from the file's comments
+    assert 0 < reboost.gps_s - ignition_gps_s < 900
+    assert reboost.along_track_mps == pytest.approx(1.2, abs=0.05)
+
+
+def test_a_follower_is_behind_and_late(orbits):
+    leader = orbits.fly(200)
+    start_gps_s, stop_gps_s = leader.spans[0]
+    follower = orbits.join(orbits.cut(leader, start_gps_s + 15, stop_gps_s, late_s=15))
+    found = relative.relate(follower, leader, follower.crossings())
+    assert found.lags_s == pytest.approx([15] * len(found.lags_s), abs=1e-4)
+    assert found.offsets_m[:, 1] == pytest.approx(-15 * 7740, rel=0.005)
+    assert (found.nearest_m, found.farthest_m) == pytest.approx([15 * 7745] * 2, rel=0.005)
+
+
+def test_orbits_that_share_no_time_are_refused(orbits):
+    later = orbits.fly(60, start_gps_s=orbits.start_gps_s + 9000)
+    with pytest.raises(InputError, match="share no time: they cover 2021-03-01T00:00:00 to"):
+        relative.relate(orbits.fly(60), later, [])
