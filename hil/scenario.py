@@ -142,7 +142,7 @@ class Requirements(Section):
     max_delta_v_ratio: float | None = Field(
         default=None,
         ge=0,
-        description="Most Δv along the track over what drag and any climb to the grid took, in a whole run",
+        description="Most Δv along the track over what drag and any climb took, in a whole run",
     )
     max_local_time_error_minutes: float | None = Field(
         default=None, ge=0, description="Largest distance from orbit.node_local_time"

@@ -75,6 +75,10 @@ class Relative:
         """The orbit's speed, in mm each µs."""
         return mul_div(self.track.grid.radius_m, 52707179, self.track.grid.half_period_ms)
 
+    def leader_mm(self) -> int:
+        """How far the leader is ahead of our place."""
+        return mul_shift(self.track.parameters.lag_ms * 125, self.speed_q24(), 21)
+
     def steps_q8(self, from_s: int, to_s: int) -> int:
         return mul_div(to_s - from_s, 256000, self.track.grid.half_period_ms)
 
@@ -248,7 +252,7 @@ class Relative:
         )
         if from_q8 > to_q8:
             return True
-        leader_mm = mul_shift(self.track.parameters.lag_ms * 125, self.speed_q24(), 21)
+        leader_mm = self.leader_mm()
         first_mm, last_mm = center_mm(now, from_q8), center_mm(now, to_q8)
         turn_mm = center_mm(now, clamp(level_q8, from_q8, to_q8))
         if first_mm > leader_mm:

@@ -55,11 +55,15 @@ class Follower(Law):
         """Propose what keeps the formation, from the prediction in `relative.now`."""
 
     def _retreat(self, plan: Plan) -> None:
-        """Drift. If that leads close to the leader, first step aside the way that drag goes."""
+        """Drift. If that leads close to the leader, first take a height that leads away.
+
+        Should drag bring us back, we pass as far below as we were above, or the other way around.
+        """
         relative, keep_out_mm = self.relative, self.parameters.keep_out_mm
         if keep_out_mm and not relative.is_clear(4 * keep_out_mm, _RETREAT_S):
             aside_mm = add(relative.offset_mm(), mul_shift(keep_out_mm + relative.noise_mm, 8, 0))
-            change_mm = subtract(self.downhill() * aside_mm, relative.now[ABOVE] >> 4)
+            away = 1 if relative.now[CENTER] < relative.leader_mm() else -1
+            change_mm = subtract(away * aside_mm, relative.now[ABOVE] >> 4)
             plan.purpose = codes.PURPOSE_RETREAT
             plan.add_hohmann(self.grid.delta_v_umps(change_mm), self.grid.half_period_s())
 

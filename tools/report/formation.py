@@ -1,0 +1,63 @@
+"""The section on each follower's motion against its leader."""
+
+import numpy as np
+
+from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.model import SpacecraftModel
+from nodekeeper.tools.relative_motion import relative_motion
+from nodekeeper.tools.report.charts import BLUE, GREEN, ORANGE, Chart
+from nodekeeper.tools.report.page import Block, Folded, Section
+from nodekeeper.tools.report.story import Story
+
+_SAMPLES = 8000
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def relative(story: Story) -> Section | None:
+    flown, blocks = story.result.flown, list[Block]()
+    for member in (flown, *flown.companions.values()):
+        scenario = member.flight.briefing.scenario
+        if scenario.formation and scenario.formation.leader in flown.companions:
+            name = scenario.formation.leader
+            leader = flown.companions[name].flight.spacecraft
+            plots = _plots(story, member.flight.spacecraft, leader, name)
+            blocks += plots if member is flown else [Folded(f"{scenario.name} and {name}", plots)]
+    return Section("Relative motion", blocks)
+
+
+def _plots(
+    story: Story, follower: SpacecraftModel, leader: SpacecraftModel, name: str
+) -> list[Block]:
+    # Evenly spaced samples would beat against the orbit's period.
+    index = np.arange(_SAMPLES)
+    shares = (index + index**2 * _GOLDEN % 1) / _SAMPLES
+    times_gps_s = story.start_gps_s + shares * (story.end_gps_s - story.start_gps_s)
+    motion = relative_motion(follower, leader, times_gps_s)
+    days = story.day(motion.gps_s)
+
+    (along, along_unit), (radial, unit) = _scaled(motion.along_m), _scaled(motion.radial_m)
+    plane = Chart(f"Ahead of {name} ({along_unit})", f"Above it ({unit})", height_in=3.4)
+    plane.dots(along, radial, color=BLUE)
+    plane.axes.plot(along[:1], radial[:1], "o", color=GREEN, label="Start")
+    if abs(along).min() < 0.2 * np.ptp(along):
+        plane.axes.plot(0, 0, "D", color=ORANGE, label=name)
+    ahead = story.chart(f"Ahead ({along_unit})", height_in=2.3)
+    ahead.line(days, along)
+    cross, unit = _scaled(motion.cross_m)
+    across = story.chart(f"Across ({unit})", height_in=2.3)
+    across.dots(days, cross)
+    return [
+        plane.plot(
+            f"True radial against along-track distance from {name}: the difference in radius, and "
+            "the arc in its plane. The band's width is the swing in each orbit."
+        ),
+        ahead.plot("The along-track distance over time."),
+        across.plot(
+            f"The distance out of the plane of {name}. It swings once an orbit; on the same ground "
+            "track, by the distance that the Earth turns during the lag."
+        ),
+    ]
+
+
+def _scaled(meters: Array) -> tuple[Array, str]:
+    return (meters / 1e3, "km") if abs(meters).max() > 3000 else (meters, "m")
