@@ -13,6 +13,7 @@ from nodekeeper.hil.flight_dynamics import (
     design_grid,
     drifting,
     fit_signature,
+    matching_bias_deg,
 )
 from nodekeeper.hil.rules import RuleTable, compile_rules
 from nodekeeper.hil.scenario import Scenario
@@ -127,9 +128,16 @@ def _behind(scenario: Scenario, leader: Briefing) -> Scenario:
     seconds = (leader.scenario.orbit.node_local_time_h * 3600 + late_s) % DAY_S
     local_time = f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:09.6f}"
     line = {"node": leader.grid.kind, "longitude_deg": leader.grid.anchor[1]}
+    offset_deg = scenario.orbit.inclination_offset_deg
+    if scenario.control.get("law") not in formation.FOLLOWING_LAWS:  # those keep the plane
+        whole_days = scenario.days or (scenario.crossings or 0) * leader.grid.period_s / 2 / DAY_S
+        days = min(whole_days, scenario.parting_day)
+        leader_h = leader.scenario.orbit.node_local_time_h
+        offset_deg += matching_bias_deg(leader.grid, leader_h, seconds / 3600, days)
+    plane = {"node_local_time": local_time, "inclination_offset_deg": offset_deg}
     return scenario.model_copy(
         update={
-            "orbit": scenario.orbit.model_copy(update={"node_local_time": local_time}),
+            "orbit": scenario.orbit.model_copy(update=plane),
             "grid": scenario.grid.model_copy(update=line),
         }
     )

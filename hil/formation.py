@@ -27,8 +27,8 @@ _APART_S = 5.0  # the flight code holds one state at a time
 
 def listens(scenario: Scenario) -> bool:
     """Whether the flight code has any use for a leader's states."""
-    control = scenario.control
-    return control.get("law") in FOLLOWING_LAWS or bool(control.get("keep_out_m"))
+    controls = scenario.control, *(order.control for order in scenario.command)
+    return any(c.get("law") in FOLLOWING_LAWS or c.get("keep_out_m") for c in controls)
 
 
 def check(scenario: Scenario) -> None:

@@ -1,5 +1,6 @@
 """What a scenario says. The world's own sections are in `host_sim.config`."""
 
+import math
 from datetime import UTC, date, datetime, time
 from typing import Any, Literal, Self
 
@@ -203,6 +204,11 @@ class Scenario(Vehicle):
         max_length=8,
         description="Other spacecraft by name, each with the keys in which it differs",
     )
+
+    @property
+    def parting_day(self) -> float:
+        """The day of the first drift command, which ends a formation; infinite if there is none."""
+        return min((o.day for o in self.command if o.send == "drift"), default=math.inf)
 
     @model_validator(mode="before")
     @classmethod

@@ -105,7 +105,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "resets": max(p["resets"] for p in flight.bus.telemetry if p.name == "boot"),
         "delta_v_ratio": along_mps / owed_mps if owed_mps > 0 else None,
         "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
-        **_orbit_figures(settled, scenario),
+        **_orbit_figures(settled, scenario, briefing.start_gps_s),
         **_formation_figures(spacecraft, leader, settled_gps_s),
     }
     figures["days_between_maneuvers"] = (figures["days"] or 0) / (figures["maneuvers"] or 1)
@@ -121,7 +121,7 @@ def _climb_mps(briefing: Briefing) -> float:
     )
 
 
-def _orbit_figures(rows: list[NodeRow], scenario: Scenario) -> Figures:
+def _orbit_figures(rows: list[NodeRow], scenario: Scenario, start_gps_s: float) -> Figures:
     """Return the worst errors of local time, mean perigee and lag."""
     ascending = [row.crossing for row in rows if row.crossing.kind == "ascending"]
     wanted_h = scenario.orbit.node_local_time_h
@@ -131,12 +131,13 @@ def _orbit_figures(rows: list[NodeRow], scenario: Scenario) -> Figures:
         perigees_deg = [math.degrees(mean_elements(c.state_eci)[4]) for c in ascending]
         perigee_errors_deg = [abs(math.remainder(deg - 90, 360)) for deg in perigees_deg]
     wanted_s = scenario.formation.lag_s if scenario.formation else 0
-    lag_errors_s = [abs(row.lag_s - wanted_s) for row in rows if row.lag_s is not None]
+    parting_gps_s = start_gps_s + scenario.parting_day * DAY_S
+    lags_s = [r.lag_s for r in rows if r.lag_s is not None and r.crossing.gps_s < parting_gps_s]
     return {
         "local_time_error_minutes": max((60 * abs(hours) for hours in late_h), default=None),
         "perigee_error_deg": max(perigee_errors_deg, default=None),
-        "lag_error_s": max(lag_errors_s, default=None),
-        "max_lag_s": max((row.lag_s for row in rows if row.lag_s is not None), default=None),
+        "lag_error_s": max((abs(lag_s - wanted_s) for lag_s in lags_s), default=None),
+        "max_lag_s": max(lags_s, default=None),
     }
 
 

@@ -180,10 +180,7 @@ class Guidance:
     def _propose(self, node: Node | None, law: Law) -> None:
         """What the ground has asked for comes before the law."""
         plan = self.plan
-        if isinstance(law, Follower) and not self.plane.turning:
-            law.follow(plan)
-            return
-        if node is None:
+        if node is None and not isinstance(law, Follower):
             plan.purpose = codes.PURPOSE_COAST
             law.coast(plan)
             return
@@ -194,10 +191,12 @@ class Guidance:
             self.plane.propose(plan)
             if plan.count:
                 return
-        if self.track.grid.mode == codes.MODE_ACQUIRE:
+        if isinstance(law, Follower):
+            law.follow(plan)
+        elif node and self.track.grid.mode == codes.MODE_ACQUIRE:
             plan.purpose = codes.PURPOSE_ACQUIRE
             law.acquire(node, plan)
-        else:
+        elif node:
             law.propose(node, plan)
 
     def stop(self) -> None:

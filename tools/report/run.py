@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nodekeeper.tools.report import given, orbit, timeline, track, upkeep
+from nodekeeper.tools.report import formation, given, orbit, timeline, track, upkeep
 from nodekeeper.tools.report.page import (
     Figure,
     Figures,
@@ -21,6 +21,7 @@ from nodekeeper.tools.report.story import Story, minute_utc
 SECTIONS: tuple[Callable[[Story], Section | None], ...] = (
     track.track_error,
     orbit.lag,
+    formation.relative,
     orbit.plane_and_shape,
     upkeep.burns,
     upkeep.flux,
