@@ -149,7 +149,7 @@ class Guidance:
         plan, parameters, track = self.plan, self.parameters, self.track
         approving = parameters.authority == codes.AUTHORITY_APPROVE
         lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
-        self.sequencer.state = 0  # idle: the last plan is over, and its object is used again
+        self.sequencer.finish()
         plan.begin(self.clock.now_s + lead_s)
         if track.grid.mode == codes.MODE_HOLD:
             plan.exit_s = track.exit_s(parameters.box_mm)

@@ -61,6 +61,10 @@ class Sequencer:
             return self._notice_s(self._burn())
         return NEVER_S
 
+    def finish(self) -> None:
+        """Let go of a plan that is over, so that the next proposal can use its place."""
+        self.state = _IDLE
+
     def start(self, needs_approval: bool) -> None:
         self.state = _AWAITING if needs_approval else _SCHEDULED
         self.index = self.slips = 0

@@ -28,8 +28,10 @@ class Shape:
         self.radius_cm[0] = self.radius_cm[1] = node.radius_cm
         self.toward_node_mm = self.samples = 0
 
-    def measure(self, node: Node) -> None:
+    def measure(self, node: Node, after_gap: bool) -> None:
         radius_cm = self.radius_cm
+        if after_gap:  # drag has taken as much from the other node
+            radius_cm[1 - node.kind] += node.radius_cm - radius_cm[node.kind]
         radius_cm[node.kind] = node.radius_cm
         if self.samples < _NODES_AVERAGED:
             self.samples += 1

@@ -121,7 +121,7 @@ class Track:
                 tracker.step()
             if self._is_plausible(node):
                 tracker.measure(node)
-                self.shape.measure(node)
+                self.shape.measure(node, self.coasting)
                 return codes.NODE_USE_USED
             if not self.doubting:
                 self.doubting = True
