@@ -19,11 +19,12 @@ from array import array
 
 from . import codes
 from .kernel import root
-from .viper import const, micropython, ptr16
+from .viper import const, micropython, ptr8, ptr16
 
 UNKNOWN = const(0xFFFF)
 
 _TRUE = const(0x8000)
+_POINTS = const(100)
 TERM_COUNT = const(1)
 OPERATION_COUNT = const(2)
 VETO_AT = const(3)
@@ -133,24 +134,44 @@ def _infer(table: ptr16, inputs: ptr16, truths: ptr16, stack: ptr16, found: ptr1
 
 
 @micropython.viper
-def _centroid(shapes: ptr16, found: ptr16) -> int:
+def _sample(table: ptr16, shapes: ptr8) -> object:
+    """Find each output's height, in 256ths, at the middle of each of the scale's 100 points."""
+    item = 0
+    while item < 3 * _POINTS:
+        at = OUTPUTS + TERM_WORDS * (item % 3)
+        halves = 2 * (item // 3) + 1
+        rise = halves - 2 * table[at + 1]
+        fall = 2 * table[at + 4] - halves
+        height = 255
+        if rise < 0 or fall < 0:
+            height = 0
+        elif halves < 2 * table[at + 2]:
+            height = rise * 128 // (table[at + 2] - table[at + 1])
+        elif halves > 2 * table[at + 3]:
+            height = fall * 128 // (table[at + 4] - table[at + 3])
+        shapes[item] = height
+        item += 1
+
+
+@micropython.viper
+def _centroid(shapes: ptr8, found: ptr16) -> int:
     """Return the center of the clipped output shapes in tenths of a point, or −1 if empty."""
+    at = 0
     area = 0
     moment = 0
-    point = 0
-    while point <= 100:
+    while at < 3 * _POINTS:
         height = 0
         verdict = 0
         while verdict < 3:
-            shape = shapes[3 * (point >> 1) + verdict]
-            shape = shape if shape < found[verdict] else found[verdict]
-            height = shape if shape > height else height
+            shape = shapes[at] << 7
+            if shape > height:
+                shape = shape if shape < found[verdict] else found[verdict]
+                height = shape if shape > height else height
+            at += 1
             verdict += 1
-        height = height if point == 0 or point == 100 else 2 * height
         area += height
-        moment += height * point
-        point += 2
-    return (moment // area * 10) + (moment % area * 10) // area if area else -1
+        moment += area  # about the scale's upper end
+    return 10 * _POINTS + 5 - (10 * moment + (area >> 1)) // area if area else -1
 
 
 class Engine:
@@ -162,17 +183,13 @@ class Engine:
         self.table = _halfwords(codes.RULES_WORDS)  # no rules until the ground sends some
         self.inputs = _halfwords(codes.INPUT_COUNT)
         self.truths = _halfwords((codes.RULES_WORDS - TERMS) // TERM_WORDS)
-        self.shapes = _halfwords(3 * 51)
+        self.shapes = bytearray(3 * _POINTS)
         self.stack = _halfwords(2 * codes.MAX_RULE_DEPTH)
         self.found = _halfwords(7)
 
     def prepare(self) -> None:
         """Sample the output shapes of the active table."""
-        for sample in range(51):
-            self.inputs[0] = 2 * sample
-            _fuzzify(self.table, OUTPUTS, 3, self.inputs, self.truths)
-            for verdict in range(3):
-                self.shapes[3 * sample + verdict] = self.truths[verdict]
+        _sample(self.table, self.shapes)
 
     def score(self) -> int:
         """Return the defuzzified output in tenths of a point, or −1 if no rule fired."""
