@@ -3,6 +3,7 @@
 import itertools
 import random
 import sys
+import time
 from types import SimpleNamespace
 
 from bench import Bench
@@ -162,9 +163,14 @@ def _crosses_next(bench):
 
 
 def interrupt_renode(bench, data, rng):
-    """Stop the chip after a random time with the bytes, then reset it or cut its power."""
+    """Reset the chip, or cut its power, soon after the bytes. Return where its code stood.
+
+    The wait is on the wall clock: Renode 1.16.1 can crash on a short `RunFor`.
+    """
     renode = bench.target
-    renode.monitor("pause")
     renode.write(data)
-    renode.monitor(f'emulation RunFor "{10 ** rng.uniform(-3.5, -1.7):.6f}"', timeout_s=60)
+    time.sleep(10 ** rng.uniform(-4, -1.3))
+    renode.monitor("pause")
+    address = renode.monitor("cpu PC")
     renode.reset() if rng.random() < 0.5 else renode.power_cycle()
+    return address

@@ -32,12 +32,14 @@ def test_a_million_fuzzed_frames_cause_no_crash_hang_allocation_or_burn():
 
 @needs_renode
 def test_100_resets_at_random_instants_in_renode_repeat_no_burn_and_lose_no_grid():
+    places = set()
     with RenodeTarget() as target:
-        bench = fly_through_resets(target, 100, interrupt_renode, seed=10)
+        bench = fly_through_resets(target, 100, lambda *a: places.add(interrupt_renode(*a)), 10)
     nodes = bench.packets("node")
     worst_m = max(abs(node["error_mm"]) for node in nodes) / 1e3
     print(f"\n{len(bench.burns)} burns, {len(nodes)} nodes, within {worst_m:.0f} m of the grid")
-    print(f"{len(bench.events('node_missed'))} nodes lost to a reset")
+    print(f"{len(bench.events('node_missed'))} nodes lost; stopped at {len(places)} addresses")
+    assert len(places) > 10
 
 
 def test_a_power_cut_at_every_byte_of_a_full_sized_save_loses_at_most_that_save():
