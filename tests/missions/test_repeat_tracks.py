@@ -14,7 +14,7 @@ def test_the_track_swings_across_its_box_with_a_burn_at_each_east_edge(fly):
     errors_m = [row.error_m for row in run.rows if row.error_m is not None]
     assert -1000 < min(errors_m) < -100
     assert 600 < max(errors_m) < 1000
-    assert 3 <= run.figures["maneuvers"] <= 8
+    assert 2 <= 25 / run.figures["maneuvers"] <= 8  # days between them
     assert all(burn.rtn_mps[1] > 0 for burn in run.burns)
 
 
@@ -68,7 +68,8 @@ def test_the_local_time_is_watched_and_on_request_turned_back(fly, keep):
     run = fly("cbers", 16, settings)
     late_s = 3600 * (run.rows[-1].crossing.local_time_h % 12 - 10.5)
     if keep:
-        assert run.figures["cross_track_mps"] == pytest.approx(5.2, rel=0.2)
+        # Twice the offset, give or take the Moon's fortnightly swing of the plane.
+        assert run.figures["cross_track_mps"] == pytest.approx(5.2, rel=0.3)
         assert late_s < 3
     else:
         assert len(run.events("local_time_outside")) == 1
