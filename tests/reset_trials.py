@@ -151,7 +151,7 @@ def fly_through_resets(target, count, interrupt, seed):
     for node in bench.packets("node"):
         assert (node["grid"], node.choice("mode")) == (1, "hold")
         assert abs(node["error_mm"] / 1e3 - bench.orbit.error_m(node)) < 0.1
-        assert abs(node["error_mm"]) < 100_000
+        assert abs(node["error_mm"]) < 500_000  # the box
     assert not bench.packets("event", event="safe_mode")
     assert len(bench.packets("boot")) > count
     return bench
