@@ -150,7 +150,9 @@ class Tracker:
         noise_q16 = root(
             parameters.drag_noise_q16, parameters.drag_noise_q16, change_q16, change_q16
         )
-        kalman.disturb(_DRAG, mul_shift(drag_q10, noise_q16, 16) + 4 * parameters.drift_noise_q4)
+        kalman.disturb(
+            _DRAG, add(mul_shift(drag_q10, noise_q16, 16), 4 * parameters.drift_noise_q4)
+        )
         if not self.telling_steps and self.thrust_deviation_q20() < _NOMINAL_Q20 // 2:
             # While nothing shows the thrust, it may be changing unseen.
             kalman.disturb(_THRUST, _NOMINAL_Q20 // 40)
