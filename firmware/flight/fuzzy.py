@@ -156,19 +156,19 @@ def _sample(table: ptr16, shapes: ptr8) -> object:
 @micropython.viper
 def _centroid(shapes: ptr8, found: ptr16) -> int:
     """Return the center of the clipped output shapes in tenths of a point, or −1 if empty."""
+    veto, defer, go = found[0], found[1], found[2]
     at = 0
     area = 0
     moment = 0
     while at < 3 * _POINTS:
-        height = 0
-        verdict = 0
-        while verdict < 3:
-            shape = shapes[at] << 7
-            if shape > height:
-                shape = shape if shape < found[verdict] else found[verdict]
-                height = shape if shape > height else height
-            at += 1
-            verdict += 1
+        height = shapes[at] << 7
+        if height > veto:
+            height = veto
+        if defer > height and shapes[at + 1] << 7 > height:
+            height = shapes[at + 1] << 7 if shapes[at + 1] << 7 < defer else defer
+        if go > height and shapes[at + 2] << 7 > height:
+            height = shapes[at + 2] << 7 if shapes[at + 2] << 7 < go else go
+        at += 3
         area += height
         moment += area  # about the scale's upper end
     return 10 * _POINTS + 5 - (10 * moment + (area >> 1)) // area if area else -1

@@ -1,7 +1,7 @@
 """The staging area, in which an uplinked table is put together before it is judged."""
 
 from . import codes
-from .viper import const, ptr8
+from .viper import const, micropython, ptr8
 from .wire import CRC_TABLE, crc16, i32, u16
 
 _CHUNK_BYTES = const(128)
@@ -24,12 +24,14 @@ class Staging:
         crc = crc16(self.data, 4 * self.length, CRC_TABLE)
         return crc == u16(packet, codes.ACTIVATE_TABLE_AT_CRC)
 
+    @micropython.viper
     def word(self, index: int) -> int:
-        return i32(self.data, 4 * index)
+        return int(i32(self.data, 4 * index))
 
+    @micropython.viper
     def is_within(self, first: int, low: int, high: int) -> bool:
         """Whether every word from `first` on is in this range."""
-        for index in range(first, self.length):
-            if not low <= self.word(index) <= high:
+        for index in range(first, int(self.length)):
+            if not low <= int(i32(self.data, 4 * index)) <= high:
                 return False
         return True
