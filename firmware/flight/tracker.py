@@ -38,7 +38,7 @@ _TIMING_ADVANTAGE = const(16)
 _SWING_PER_DRIFT_Q16 = const(27814)  # 4 / 3π
 _USUAL_SHIFT = const(7)  # a mean over four days
 _TELLING_STEPS = const(6)
-_FAILED_Q20 = const(1 << 18)  # a quarter of the nominal thrust
+_FAILED_Q20 = const(349525)  # a third of the nominal thrust
 _SECOND_CHANCES = const(3)
 _LOST_MM = const(100000000)
 
