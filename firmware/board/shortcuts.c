@@ -2,7 +2,6 @@
 
 #include "shortcuts.h"
 
-#include "py/bc.h"
 #include "py/builtin.h"
 #include "py/cstack.h"
 #include "py/objfun.h"
@@ -52,6 +51,35 @@ void shortcut_load_method(mp_obj_t object, qstr name, mp_obj_t *method_and_self)
     mp_load_method(object, name, method_and_self);
 }
 
+// Locals fill a frame from its end. `volatile` keeps GCC from calling the slow memset.
+SHORTCUT void fill_locals(mp_obj_t *state, size_t size, size_t count, const mp_obj_t *args) {
+    volatile mp_obj_t *local = state + size;
+    for (const mp_obj_t *end = args + count; args != end;) {
+        *--local = *args++;
+    }
+    while (local != state) {
+        *--local = MP_OBJ_NULL;
+    }
+}
+
+#if MICROPY_EMIT_NATIVE
+// For a function with positional arguments only, all given, and no closure.
+void shortcut_enter_native(mp_code_state_native_t *frame, size_t count, size_t keywords,
+                           const mp_obj_t *args) {
+    const byte *ip = mp_obj_fun_native_get_prelude_ptr(frame->fun_bc);
+    MP_BC_PRELUDE_SIG_DECODE(ip);
+    MP_BC_PRELUDE_SIZE_DECODE(ip);
+    if (count != n_pos_args || (keywords | scope_flags | n_kwonly_args | n_cell)) {
+        mp_setup_code_state_native(frame, count, keywords, args);
+        return;
+    }
+    frame->ip = ip + n_info;
+    frame->sp = (mp_obj_t *)(frame + 1) - 1;
+    frame->exc_sp_idx = 0;
+    fill_locals(frame->state, frame->n_state, count, args);
+}
+#endif
+
 // For a function with positional arguments only, all given, and no closure or `try`.
 static __attribute__((noinline)) mp_obj_t call_bytecode(mp_obj_fun_bc_t *function, size_t count,
                                                         const mp_obj_t *args) {
@@ -69,14 +97,7 @@ static __attribute__((noinline)) mp_obj_t call_bytecode(mp_obj_fun_bc_t *functio
     frame->n_state = (uint16_t)n_state;
     frame->exc_sp_idx = 0;
     frame->old_globals = mp_globals_get();
-    // Locals fill the frame from its end. `volatile` keeps GCC from calling the slow memset.
-    volatile mp_obj_t *local = frame->state + n_state;
-    for (const mp_obj_t *end = args + count; args != end;) {
-        *--local = *args++;
-    }
-    while (local != frame->state) {
-        *--local = MP_OBJ_NULL;
-    }
+    fill_locals(frame->state, n_state, count, args);
     mp_globals_set(function->context->module.globals);
     mp_vm_return_kind_t outcome = mp_execute_bytecode(frame, MP_OBJ_NULL);
     mp_globals_set(frame->old_globals);

@@ -7,6 +7,7 @@
 
 #include <stdarg.h>
 
+#include "py/bc.h"
 #include "py/binary.h"
 #include "py/objarray.h"
 #include "py/objlist.h"
@@ -17,12 +18,14 @@
 #define SHORTCUT static inline __attribute__((always_inline))
 
 // Where a name was last found in a table. A hint is always checked, so a wrong one only costs time.
-#define HINTS 512
+#define HINTS 1024
 extern uint16_t shortcut_hints[HINTS];
 
 mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint16_t *hint);
 void shortcut_load_method(mp_obj_t object, qstr name, mp_obj_t *method_and_self);
 mp_obj_t shortcut_call(mp_obj_t function, size_t count, size_t keywords, const mp_obj_t *args);
+void shortcut_enter_native(mp_code_state_native_t *frame, size_t count, size_t keywords,
+                           const mp_obj_t *args);
 mp_obj_t shortcut_subscr(mp_obj_t sequence, mp_obj_t index, mp_obj_t value);
 
 SHORTCUT uint16_t *hint_for(const mp_map_t *map, mp_obj_t name) {
@@ -169,5 +172,6 @@ SHORTCUT mp_obj_t shortcut_binary_op(mp_binary_op_t op, mp_obj_t left, mp_obj_t 
 #define mp_obj_is_true shortcut_is_true
 #define mp_obj_new_int shortcut_new_int
 #define mp_obj_subscr shortcut_subscr
+#define mp_setup_code_state_native shortcut_enter_native
 #define mp_store_attr shortcut_store_attr
 #endif

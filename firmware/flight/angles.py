@@ -2,6 +2,7 @@
 
 from .fixed import LARGEST, ONE
 from .kernel import mul2_shift, mul_div, mul_shift
+from .viper import micropython
 
 QUARTER = 1 << 29
 HALF = -LARGEST - 1  # −180°, which is also +180°
@@ -12,11 +13,13 @@ _EQUATOR_MM_Q24 = 313086068
 _SINE_SERIES = (31, -1932, 86136, -2513498, 42784653, -346799334, 843314857)
 
 
+@micropython.viper
 def plus(a: int, b: int) -> int:
-    """Add, wrapping on purpose, with no intermediate beyond 31 bits."""
-    if b >= 0:
-        return a + b if a <= LARGEST - b else (a + HALF) + (b + HALF)
-    return a + b if a >= HALF - b else (a - HALF) + (b - HALF)
+    """Add, wrapping on purpose. The sum fits viper's 32 bits, and two half turns bring it back."""
+    total, half = a + b, int(HALF)
+    if total > int(LARGEST):
+        return total + half + half
+    return total - half - half if total < half else total
 
 
 def minus(a: int, b: int) -> int:

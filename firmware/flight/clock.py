@@ -6,6 +6,7 @@ from .viper import const, micropython, ptr8, ptr32
 
 WEEK_S = const(604800)
 _WEEKS_EACH_WAY = const(850)  # 16 years: any two times then differ by a small integer
+_ROLLOVER_WEEKS = const(1024)
 _STEADY_S = const(7200)  # a longer step between ticks needs the next tick to confirm it
 
 # `tick` holds the last believed tick as the bus gave it, for the viper code.
@@ -69,7 +70,8 @@ class Clock:
             self.doubted_week = week
             self.doubted_tow_s = tow_s
             return False
-        if abs(week - self.epoch_week) >= _WEEKS_EACH_WAY:
+        rolled_over = abs(abs(week - self.week(self.now_s)) - _ROLLOVER_WEEKS) <= 1
+        if rolled_over or abs(week - self.epoch_week) >= _WEEKS_EACH_WAY:
             # No mission waited that long: the weeks were renumbered, as by a rollover.
             self.epoch_week = week - (self.now_s - tow_s + WEEK_S // 2) // WEEK_S
         self.doubting = False

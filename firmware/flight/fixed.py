@@ -3,6 +3,7 @@
 from array import array
 
 from .kernel import mul2_shift
+from .viper import micropython
 
 LARGEST = 0x3FFFFFFF
 ONE = 1 << 29  # 1.0 in Q29, the format of sines, cosines and other ratios
@@ -13,6 +14,7 @@ def words(count: int) -> "array[int]":
     return array("i", bytearray(4 * count))
 
 
+@micropython.viper
 def clamp(value: int, low: int, high: int) -> int:
     return low if value < low else high if value > high else value
 

@@ -22,7 +22,30 @@ BOARD = FIRMWARE / "board"
 FLIGHT = FIRMWARE / "flight"
 ELF = "nodekeeper.elf"
 BIN = "nodekeeper.bin"
+MEMORY_MAP = "stm32f405.ld"
 ALL_THE_RAM = b"UNMERGED = 1;\n"
+
+# The longest steps run through these. As machine code they take about three times the flash, and
+# drop out of tracebacks, so unix keeps them as bytecode.
+NATIVE = {
+    f"flight/{name}.py"
+    for names in (
+        ("angles", "fixed", "grid", "nodes", "shape", "signature", "track", "tracker"),
+        ("arbiter", "fuzzy", "limits", "plan", "status", "thruster", "laws/law", "laws/precision"),
+        (
+            "clock",
+            "downlink",
+            "guidance",
+            "link",
+            "plane",
+            "record",
+            "rule_table",
+            "store",
+            "tables",
+        ),
+    )
+    for name in names
+}
 
 
 @dataclass(frozen=True)
@@ -54,9 +77,16 @@ def build_image(
     With a `main` the modules stay apart, so that it can import them, and the heap fills the RAM.
     """
     interpreter = _interpreter(variant)
-    files = _image_files(variant, bench_key(), main, modules or {})
-    inputs = {**files, "interpreter": interpreter.name.encode()}
-    return cached("image", inputs, lambda folder: _link(folder, variant, interpreter, files)) / ELF
+    sources = _sources(bench_key(), main, modules or {})
+    merged = main is None and not variant.baseline
+    # Rewriting the sources takes a second, so the cache is keyed on them and on what rewrites them.
+    inputs = sources | {"builder": b"".join(read_files(Path(__file__).parent, "*.py").values())}
+    inputs["interpreter"] = f"{interpreter.name} {merged}".encode()
+
+    def link(folder: Path) -> None:
+        _link(folder, variant, interpreter, _rewrite(sources, variant, merged))
+
+    return cached("image", inputs, link) / ELF
 
 
 def build_for_real_board(key: bytes, out: Path) -> list[Path]:
@@ -68,7 +98,7 @@ def build_for_real_board(key: bytes, out: Path) -> list[Path]:
     interpreter = _interpreter(STM32)
     with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
         folder = Path(name)
-        _link(folder, STM32, interpreter, _image_files(STM32, key, None, {}), goal=BIN)
+        _link(folder, STM32, interpreter, _rewrite(_sources(key, None, {}), STM32, True), goal=BIN)
         for product in (ELF, BIN, MAIN):
             (out / product).touch(mode=0o600)
             (out / product).chmod(0o600)
@@ -103,30 +133,32 @@ def _interpreter(variant: Variant) -> Path:
     return cached("interpreter", {**sources, "": " ".join(identity).encode()}, compile_library)
 
 
-def _image_files(
-    variant: Variant, key: bytes, main: str | None, modules: Mapping[str, str]
-) -> dict[str, bytes]:
-    python = {f"flight/{name}": text for name, text in read_files(FLIGHT, "**/*.py").items()}
-    python[MAIN] = (BOARD / "main.py").read_bytes() if main is None else main.encode()
-    python |= {name: text.encode() for name, text in modules.items()}
+def _sources(key: bytes, main: str | None, modules: Mapping[str, str]) -> dict[str, bytes]:
+    files = {f"flight/{name}": text for name, text in read_files(FLIGHT, "**/*.py").items()}
+    files[MAIN] = (BOARD / MAIN).read_bytes() if main is None else main.encode()
+    files |= {name: text.encode() for name, text in modules.items()}
+    return files | {
+        "key.bin": key,
+        "image.mk": (BOARD / "image.mk").read_bytes(),
+        MEMORY_MAP: (BOARD / "stm32" / MEMORY_MAP).read_bytes(),
+    }
+
+
+def _rewrite(sources: Mapping[str, bytes], variant: Variant, merged: bool) -> dict[str, bytes]:
+    """Return the files as they are compiled."""
+    python = {name: text for name, text in sources.items() if name.endswith(".py")}
+    others = {name: text for name, text in sources.items() if name not in python}
     codes = read_codes(python.pop("flight/codes.py", b""))
     del python["flight/hardware.py"]
     if not variant.baseline:
         del python["flight/kernel_twin.py"]
-    files = {
+    python = {
         name: fold(name, text, codes, viper=variant.viper, lock_heap=not variant.baseline)
         for name, text in python.items()
     }
-    memory_map = (BOARD / "stm32/stm32f405.ld").read_bytes()
-    if main is None and not variant.baseline:
-        files = {MAIN: merge(files)}
-    else:
-        memory_map = ALL_THE_RAM + memory_map
-    return files | {
-        "key.bin": key,
-        "image.mk": (BOARD / "image.mk").read_bytes(),
-        "stm32f405.ld": memory_map,
-    }
+    if merged:
+        return others | {MAIN: merge(python, NATIVE if variant.machine == "stm32" else ())}
+    return others | python | {MEMORY_MAP: ALL_THE_RAM + others[MEMORY_MAP]}
 
 
 def _link(

@@ -7,7 +7,7 @@ literal, and imports go. Each line of the result ends with the file and line tha
 
 import ast
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TypeAlias
 
 from nodekeeper.host_sim.errors import InputError
@@ -25,11 +25,15 @@ Scope: TypeAlias = ast.FunctionDef | ast.Lambda | ast.ClassDef
 Comprehension: TypeAlias = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 
 
-def merge(sources: Mapping[str, bytes]) -> bytes:
-    """Return one module that does what MAIN does. `sources` have been through `fold`."""
-    merger = _Merger(sources)
+def merge(sources: Mapping[str, bytes], native: Collection[str] = ()) -> bytes:
+    """Return one module that does what MAIN does. `sources` have been through `fold`.
+
+    The functions of the files in `native` are marked to be compiled to machine code.
+    """
+    merger = _Merger(sources, native)
     merger.load(MAIN)
-    return "".join([f"{name} = {name}\n" for name in BUSY_BUILTINS] + merger.text).encode()
+    opening = ["import gc\n", *(f"{name} = {name}\n" for name in BUSY_BUILTINS)]
+    return "".join(opening + merger.text).encode()
 
 
 def trace_back(merged: str, log: str) -> str:
@@ -45,8 +49,9 @@ def trace_back(merged: str, log: str) -> str:
 
 
 class _Merger:
-    def __init__(self, sources: Mapping[str, bytes]) -> None:
+    def __init__(self, sources: Mapping[str, bytes], native: Collection[str]) -> None:
         self.text: list[str] = []
+        self._native = native
         self._sources = sources
         self._modules: dict[str, Names] = {}
 
@@ -55,6 +60,8 @@ class _Merger:
         if file in self._modules:
             return self._modules[file]
         tree = ast.parse(self._sources[file], file)
+        if file in self._native:
+            _mark_native(tree)
         body = list(_flatten(tree.body))
         own = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom)]
         bound = [name for node in own for name in _bound(node)]
@@ -77,6 +84,9 @@ class _Merger:
                 case _:
                     renamer.visit(node)
             self.text.append(_listing(file, node))
+            if isinstance(node, ast.ClassDef):
+                # Making a class leaves small garbage. Freed late, it would riddle the heap.
+                self.text.append("gc.collect()\n")
         return names
 
     def _import(self, file: str, node: ast.Import | ast.ImportFrom, names: Names) -> None:
@@ -188,6 +198,15 @@ def _flatten(body: list[ast.stmt]) -> Iterator[ast.stmt]:
                 pass
             case _:
                 yield node
+
+
+def _mark_native(tree: ast.Module) -> None:
+    """Leave out what runs once, and whatever handles an exception."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef) and not node.decorator_list:
+            handles = any(isinstance(part, ast.Try) for part in ast.walk(node))
+            if node.name != "__init__" and not handles:
+                node.decorator_list = [ast.parse("micropython.native", mode="eval").body]
 
 
 def _bound(node: ast.AST) -> Iterator[str]:

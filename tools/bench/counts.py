@@ -33,6 +33,7 @@ class Counted:
 class LawFigures:
     scenario: str
     days: float
+    drag_factor: int
     steps: int
     nodes: int
     plans: int
@@ -76,6 +77,7 @@ def measure(stream: Stream) -> LawFigures:
     return LawFigures(
         scenario=stream.scenario,
         days=stream.days,
+        drag_factor=stream.drag_factor,
         steps=len(ours),
         nodes=replies.count("node"),
         plans=replies.count("decision"),

@@ -1,6 +1,7 @@
 """Records what a flight computer receives while it flies each law."""
 
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,11 +9,12 @@ from nodekeeper.hil import dictionary, packets
 from nodekeeper.hil.scenario import Order, Scenario
 from nodekeeper.hil.scenario_file import built_in_names, load_scenario
 from nodekeeper.hil.targets.unix import UnixTarget
-from nodekeeper.host_sim.errors import ToolError
+from nodekeeper.host_sim.errors import InputError, ToolError
 from nodekeeper.tools.api import prepare
 
-# A stream is the first of these that has a burn, and then the time with the receiver always on.
-_DAYS = (1, 2, 4, 8, 16)
+# Days and times the drag, tried in turn until the law plans. Some wait months in ordinary air.
+_TRIES = ((1, 1), (2, 20), (4, 40), (8, 40))
+_FLUX_SFU = 250.0
 _ALWAYS_ON_DAYS = 0.15
 
 
@@ -29,24 +31,29 @@ class Stream:
     law: str
     scenario: str
     days: float
+    drag_factor: int
     steps: list[Step]
 
 
 def record(law: str) -> Stream:
-    """Fly a built-in scenario that uses the law, until it has burned and for two orbits more."""
-    scenario = _scenario_for(law)
-    for days in _DAYS:
+    """Fly a built-in scenario that uses the law, until it has planned and for two orbits more."""
+    scenario = _scenario_for(law).model_copy(update={"flux": _FLUX_SFU})
+    for days, drag in _TRIES:
+        spacecraft = scenario.spacecraft
+        spacecraft = spacecraft.model_copy(update={"area_m2": drag * spacecraft.area_m2})
         stay_on = Order(day=days, send="set", control={"receiver_sleep": False})
-        changed = scenario.model_copy(update={"command": (*scenario.command, stay_on)})
+        changed = scenario.model_copy(
+            update={"spacecraft": spacecraft, "command": (*scenario.command, stay_on), "fault": ()}
+        )
         with tempfile.TemporaryDirectory() as folder, UnixTarget() as target:
             uplink = Path(folder) / "uplink.bin"
             flown = prepare(changed, days + _ALWAYS_ON_DAYS).fly(target, uplink_file=uplink).flown
             steps = split_steps(uplink.read_bytes())
         if flown.stopped_by:
             raise flown.stopped_by
-        if law == "none" or any("burn_ack" in step.names for step in steps):
-            return Stream(law, scenario.name, days + _ALWAYS_ON_DAYS, steps)
-    raise ToolError(f"the {law} law did not burn in {_DAYS[-1]} days of {scenario.name}.")
+        if law == "none" or any(reply.name == "decision" for reply in flown.flight.bus.telemetry):
+            return Stream(law, scenario.name, days + _ALWAYS_ON_DAYS, drag, steps)
+    raise ToolError(f"the {law} law made no plan in {days} days of {scenario.name}.")
 
 
 def split_steps(uplink: bytes) -> list[Step]:
@@ -65,10 +72,17 @@ def split_steps(uplink: bytes) -> list[Step]:
 
 
 def _scenario_for(law: str) -> Scenario:
-    """Return a built-in scenario that flies the law, or else `tmla` set to it."""
+    """Return the shortest built-in scenario that flies the law, or else the shortest that can."""
     default = dictionary.load().parameters["law"].default
-    for name in sorted(built_in_names(), key=lambda name: (not name.startswith("tmla"), name)):
-        scenario = load_scenario(name)
-        if scenario.control.get("law", default) == law:
-            return scenario.model_copy(update={"fault": ()})
-    return load_scenario("tmla", {"control.law": law})
+    scenarios = {name: load_scenario(name) for name in built_in_names()}
+
+    def rank(name: str) -> tuple[bool, float]:
+        scenario = scenarios[name]
+        return scenario.control.get("law", default) != law, scenario.days or 0
+
+    for name in sorted(scenarios, key=rank):
+        with suppress(InputError):  # as for a law that needs a leader, where there is none
+            scenario = load_scenario(name, {"control.law": law})
+            prepare(scenario, _ALWAYS_ON_DAYS)
+            return scenario
+    raise ToolError(f"no built-in scenario can fly the {law} law.")
