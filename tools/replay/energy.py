@@ -138,7 +138,7 @@ def _terms(positions_m: Array, degree: int, tesseral: bool) -> Array:
     waves = np.exp(1j * orders * np.arctan2(y, x))
     terms = legendre * coefficients[: degree + 1, : order + 1, None] * waves
     scale = gm_m3ps2 / radius_m * (earth_m / radius_m) ** np.arange(degree + 1)[:, None]
-    return np.asarray(np.arange(stretch.start_gps_s, stretch.stop_gps_s, step_s))
+    return np.array([terms.real.sum(axis=1) * scale, -(orders * terms.imag).sum(axis=1) * scale])
 
 
 @cache
