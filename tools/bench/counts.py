@@ -7,6 +7,7 @@ from statistics import mean
 
 from nodekeeper.hil import packets
 from nodekeeper.hil.builder import image
+from nodekeeper.hil.dictionary import HEADER_BYTES
 from nodekeeper.hil.packets import WEEK_S, Packet
 from nodekeeper.hil.targets.qemu_counting import CountingQemuTarget
 from nodekeeper.host_sim.errors import ToolError
@@ -147,7 +148,7 @@ def _ask_about_the_machine(target: CountingQemuTarget, steps: list[Step]) -> Pac
     """Step the clock by a week, which makes the flight code report on itself."""
     last = next(step for step in reversed(steps) if step.names[0] == "time")
     tick = packets.Deframer().feed(last.data)[0]
-    week = int.from_bytes(tick[packets.HEADER_BYTES :][:2]) + 1
+    week = int.from_bytes(tick[HEADER_BYTES:][:2]) + 1
     for tow_ms in (WEEK_S * 500, WEEK_S * 500 + 1000):
         target.write(packets.frame(packets.pack("time", week, tow_ms)))
     return next(reply for reply in _decode(_take_output(target)) if reply.name == "machine")
