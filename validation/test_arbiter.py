@@ -47,7 +47,7 @@ def test_the_fuzzy_rules_share_the_spacecraft_and_keep_the_coverage(scenario, se
     spent_mps = np.cumsum([0, *(burn.delta_v_mps for burn in burns)])
     daily_mps = spent_mps[np.searchsorted(starts_s, starts_s + 86400)] - spent_mps[:-1]
     assert daily_mps.max() <= 3
-    assert max(burn.duration_s for burn in burns) <= 600
+    assert max(burn.duration_s for burn in burns) <= 240
 
 
 def test_a_crisp_veto_spares_the_payload_and_loses_coverage():

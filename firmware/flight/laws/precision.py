@@ -40,8 +40,13 @@ class Precision(Law):
         """Return the steps until the burn after this one: more if it must wait for a window."""
         half_period_s = self.grid.half_period_s()
         waiting = (plan.earliest_s - self.tracker.node_s) // half_period_s
-        closed_s = self.status.closed_s(plan.earliest_s + half_period_s)
-        return (1 + waiting + closed_s // half_period_s) * _ONE_STEP_Q8
+        closed = self.status.closed_s(plan.earliest_s + half_period_s) // half_period_s
+        if closed:
+            # The track runs west by drag·steps²/8. Keep that within three quarters of the box.
+            room_mm = add(self.tracker.error_mm(), self.parameters.box_mm * 3 // 4)
+            longest = root(mul_div(room_mm, 8 << 10, self.tracker.drag_q10() + 1), 1, 0, 0)
+            closed = clamp(longest - 1, 0, closed)
+        return (1 + waiting + closed) * _ONE_STEP_Q8
 
     def _delta_v_umps(self, center_s: int, span_q8: int) -> int:
         """Size a burn at `center_s` that must last for `span_q8` steps."""
