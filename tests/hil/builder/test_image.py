@@ -12,7 +12,7 @@ def test_the_image_fits_its_budgets():
 
 
 def test_a_changed_module_gives_a_new_image_on_the_same_interpreter():
-    first, second = (build_image(STM32, modules={"extra.py": f"x = {n}"}) for n in (1, 2))
+    first, second = (build_image(STM32, "import extra", {"extra.py": f"x = {n}"}) for n in (1, 2))
     assert first.read_bytes() != second.read_bytes()
     assert (first.parent / "interpreter").resolve() == (second.parent / "interpreter").resolve()
 
@@ -25,4 +25,4 @@ def test_constant_tuples_hold_all_31_bits():
 
 def test_a_long_integer_is_refused_by_file():
     with pytest.raises(ToolError, match=r"extra\.py: target does not support long int"):
-        build_image(STM32, modules={"extra.py": "x = 0x40000000"})
+        build_image(STM32, "import extra", {"extra.py": "x = 0x40000000"})
