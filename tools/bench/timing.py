@@ -23,6 +23,8 @@ class Timing:
     unix_over_bare: float
     board_over_bare: float
     ten_times_the_days: float
+    same_telemetry: bool
+    """On unix and on the board, which shows that both did the same work."""
 
 
 def time_runs(days: float | None) -> Timing:
@@ -36,18 +38,28 @@ def time_runs(days: float | None) -> Timing:
     start = prepared.weather, briefing.start_gps_s, briefing.state_eci
     bare_propagation(scenario, scenario.environment, *start, flown_days)
     bare_s = time.perf_counter() - started_s
-    tenth_s, _ = _time_run("unix", flown_days / 10)
-    unix_s, _ = _time_run("unix", days)
-    board_s, board = _time_run("auto", days)
-    seconds = bare_s, unix_s, board_s, tenth_s
-    ratios = unix_s / bare_s, board_s / bare_s, unix_s / tenth_s
-    return Timing(round(flown_days, 1), board, *(round(value, 2) for value in seconds + ratios))
+    tenth_s, *_ = _time_run("unix", flown_days / 10)
+    unix_s, _, on_unix = _time_run("unix", days)
+    board_s, board, on_board = _time_run("auto", days)
+    return Timing(
+        days=round(flown_days, 1),
+        board=board,
+        bare_s=round(bare_s, 2),
+        unix_s=round(unix_s, 2),
+        board_s=round(board_s, 2),
+        unix_tenth_s=round(tenth_s, 2),
+        unix_over_bare=round(unix_s / bare_s, 2),
+        board_over_bare=round(board_s / bare_s, 2),
+        ten_times_the_days=round(unix_s / tenth_s, 2),
+        same_telemetry=on_unix == on_board,
+    )
 
 
-def _time_run(obc: str, days: float | None) -> tuple[float, str]:
+def _time_run(obc: str, days: float | None) -> tuple[float, str, bytes]:
     started_s = time.perf_counter()
     with open_target(obc) as target:
         flown = prepare(load_scenario(SCENARIO), days).fly(target).flown
     if flown.stopped_by:
         raise flown.stopped_by
-    return time.perf_counter() - started_s, flown.obc
+    taken_s = time.perf_counter() - started_s
+    return taken_s, flown.obc, b"".join(packet.raw for packet in flown.flight.bus.telemetry)

@@ -5,6 +5,7 @@ import random
 import pytest
 from bench import HOUR_S, Bench, Orbit
 
+from nodekeeper.firmware.flight.clock import Clock
 from nodekeeper.hil import packets
 from nodekeeper.hil.packets import WEEK_S
 
@@ -171,6 +172,16 @@ def test_a_clock_that_jumps_and_comes_back_loses_no_grid(holding, jump_s, minute
     holding.fly(24)
     assert_holds_the_grid(holding, within_m=200)
     assert len(holding.packets("burn", since)) > 15
+
+
+@pytest.mark.parametrize("age_weeks", [0, 200, 600])
+def test_a_rollover_leaves_onboard_time_running_at_any_age(age_weeks):
+    clock = Clock()
+    for week, tow_s in [(2000, 0), (2000 + age_weeks, 50), (2000 + age_weeks, 51)]:
+        clock.take_odd_tick(week, 1000 * tow_s)
+    for tow_s in (52, 53):
+        clock.take_odd_tick(2000 + age_weeks - 1024, 1000 * tow_s)
+    assert clock.now_s == age_weeks * WEEK_S + 53
 
 
 def test_a_rollover_of_the_clocks_week_loses_no_grid(holding):
