@@ -9,8 +9,13 @@ from pydantic import ValidationError
 from nodekeeper.hil.scenario import Scenario
 from nodekeeper.host_sim.config import OrbitConfig, SpacecraftConfig
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.frames import earth_angle_rad, ecef_to_eci, eci_to_ecef, local_time_h
-from nodekeeper.host_sim.secular import GM_M3PS2
+from nodekeeper.host_sim.frames import (
+    GM_M3PS2,
+    earth_angle_rad,
+    ecef_to_eci,
+    eci_to_ecef,
+    local_time_h,
+)
 from nodekeeper.host_sim.timescale import gps_s_to_utc, iso_utc
 from nodekeeper.tools.readers.ephemeris import State
 from nodekeeper.tools.readers.orbit import read_state
