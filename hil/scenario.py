@@ -259,7 +259,8 @@ class Scenario(Vehicle):
         has_orbit = self.orbit.altitude_km or self.orbit.position_m or self.start_from
         if not (self.grid.step_deg or has_orbit):
             raise ValueError("give grid.dlong_deg, grid.orbits and grid.days, or orbit.altitude_km")
-        for member in (self, *self.companion.values()):
+        members: list[Scenario] = [self, *self.companion.values()]
+        for member in members:
             if member.formation and self.companion:
                 leader = self.companion.get(member.formation.leader)
                 if leader is None or leader.formation:

@@ -48,7 +48,7 @@ class Guidance:
         self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
         self.calibration = Calibration(self.track, events)
         self.plane = Plane(self.track)
-        self.laws = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
+        self.laws: list[Law] = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
         self.laws += [law(self.relative) for law in FOLLOWERS]
         self.leader = Leader(self.plane, self.relative)
 

@@ -64,7 +64,7 @@ def accelerations_mps2(year: int, days: float = 730) -> Array:
         ]
         places_m = [eci_to_ecef(gps_s, orbit.state_eci(gps_s))[:3] for orbit in orbits]
         densities.append(np.mean([brahe.density_nrlmsise00(epoch, place) for place in places_m]))
-    return np.array(densities) * _MPS2_PER_KGPM3
+    return np.array([density * _MPS2_PER_KGPM3 for density in densities])
 
 
 def fly(accelerations: Array, start_km: float, seed: int, brake_km: float = -14) -> Outcome:

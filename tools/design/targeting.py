@@ -52,7 +52,7 @@ def two_burns(state: Array, target: Array, span_s: float) -> tuple[Array, Array]
             "Make it a little longer or shorter"
         )
     offset = state - desired
-    spare_mps = np.linalg.solve(r_star, offset[:3])
+    spare_mps = np.asarray(np.linalg.solve(r_star, offset[:3]), dtype=np.float64)
     return v_star @ spare_mps - offset[3:], -spare_mps
 
 
@@ -68,7 +68,8 @@ def from_relative(reference: Array, relative: Array) -> Array:
     """Return the inertial state of one that is given in the reference's turning frame."""
     offset_m, rate_mps = relative.reshape(2, 3) @ orbit_axes(reference)
     spin_radps = np.cross(reference[:3], reference[3:]) / (reference[:3] @ reference[:3])
-    return reference + np.concatenate([offset_m, rate_mps + np.cross(spin_radps, offset_m)])
+    offset: Array = np.concatenate([offset_m, rate_mps + np.cross(spin_radps, offset_m)])
+    return reference + offset
 
 
 def _coast(state: Array, span_s: float) -> tuple[Array, float, float, float]:
