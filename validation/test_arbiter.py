@@ -66,8 +66,14 @@ def test_no_arbiter_keeps_the_coverage_and_ignores_the_payload():
 @pytest.mark.parametrize("start", ["1999-06-01", "2008-06-01"])
 @pytest.mark.parametrize(("fault", "factor"), [("thrust-half@0", 0.5), ("thrust-double@0", 2.0)])
 def test_calibration_finds_the_thrust_to_a_tenth(fault, factor, start, seed):
-    settings = {"start": start, "seed": seed, "command": [{"day": 3, "send": "calibrate"}]}
-    result = api.run("tmla-precision", days=14, settings=settings, faults=[fault])
+    settings = {
+        "start": start,
+        "seed": seed,
+        "command": [{"day": 3, "send": "calibrate", "altitude_m": 100}],
+    }
+    result = api.run(
+        "tmla-precision", days=20 if start > "2008" else 8, settings=settings, faults=[fault]
+    )
     events = [p for p in result.flown.flight.bus.telemetry if p.name == "event"]
     (found,) = [p["value"] / 1000 for p in events if p.choice("event") == "calibrated"]
     worst_m = result.score.figures["max_abs_error_m"]

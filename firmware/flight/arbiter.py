@@ -113,6 +113,7 @@ class Arbiter:
         """Set the inputs that do not depend on when the burn is."""
         inputs, track, limits = self.engine.inputs, self.track, self.limits
         spare_mg = limits.thruster.propellant_mg - limits.parameters.reserve_mg
+        self.status.payload_heeded = self.engine.reads_payload
         inputs[codes.INPUT_NAV_ERROR] = _input(track.accuracy_mm // 1000)
         inputs[codes.INPUT_NAV_AGE] = _input((self.clock.now_s - track.good_s) // 60)
         inputs[codes.INPUT_BATTERY] = self.status.battery_percent()

@@ -1,6 +1,6 @@
 """Test burns that tell the thruster's strength from drag.
 
-Upkeep burns match drag, so the two look alike. A test pair of known size, followed by two quiet
+Upkeep burns match drag, so the two look alike. A test pair of known size, between quiet
 orbits, breaks the likeness. The tracker does the estimating; this only makes the pattern.
 """
 
@@ -14,7 +14,8 @@ from .viper import const
 
 _PAIR_STEPS = const(6)  # one orbit for the burns, and two quiet ones
 _GOOD_ENOUGH = const(40)  # stop early once the thrust is known to one part in so many
-_LONGEST_WAIT_STEPS = const(60)
+_RIPENING_STEPS = const(12)
+_LONGEST_WAIT_STEPS = const(200)  # in air too thin to take a pair back, stop with what is known
 
 
 class Calibration:
@@ -41,8 +42,7 @@ class Calibration:
         self.pairs = self.quiet_steps = 0
 
     def propose(self, plan: Plan) -> None:
-        track = self.track
-        tracker, grid = track.tracker, track.grid
+        tracker, grid = self.track.tracker, self.track.grid
         tracker.watch_thrust()
         if self.quiet_steps:
             self.quiet_steps -= 1
@@ -51,23 +51,29 @@ class Calibration:
             if not self.is_running():
                 found = mul_shift(tracker.thrust_q20(), 1000, 20)
                 self.events.report(codes.EVENT_CALIBRATED, found)
-        elif tracker.drift_q4() >= 0 or self.waited_steps >= _LONGEST_WAIT_STEPS:
-            # Stop the drift that drag has built, and add no more than it can stop in the box.
-            per_mm_q20 = grid.drift_per_altitude_q20()
-            room_mm = max(
-                add(track.parameters.box_mm, tracker.error_mm()), track.parameters.box_mm // 4
-            )
-            west_q4 = min(
-                mul_shift(self.altitude_mm, per_mm_q20, 16),
-                root(tracker.drag_q10() // 2 + 1, room_mm, 0, 0),
-            )
-            if tracker.thrust_deviation_q20() > 1 << 18:
-                west_q4 //= 2  # it may yet prove twice as strong
-            altitude_mm = mul_div(add(max(tracker.drift_q4(), 0), west_q4), 1 << 16, per_mm_q20)
+            return
+
+        # Go west no faster than drag can stop within the box.
+        box_mm, drift_q4 = self.track.parameters.box_mm, tracker.drift_q4()
+        per_mm_q20 = grid.drift_per_altitude_q20()
+        room_mm = max(add(box_mm, tracker.error_mm()), box_mm // 4)
+        west_q4 = min(
+            mul_shift(self.altitude_mm, per_mm_q20, 16),
+            root(tracker.drag_q10() // 2 + 1, room_mm, 0, 0),
+        )
+        if tracker.thrust_deviation_q20() > 1 << 18:
+            west_q4 //= 2  # it may yet prove twice as strong
+
+        # The more drift that drag has built, the larger the pair and the better the measure.
+        self.waited_steps += 1
+        ripe = self.waited_steps > _RIPENING_STEPS or room_mm > 2 * box_mm
+        if drift_q4 >= (0 if ripe else west_q4):
+            altitude_mm = mul_div(add(drift_q4, west_q4), 1 << 16, per_mm_q20)
             plan.purpose = codes.PURPOSE_CALIBRATE
             plan.add_hohmann(grid.delta_v_umps(altitude_mm), grid.half_period_s())
-        else:
-            self.waited_steps += 1
+        elif self.waited_steps > _LONGEST_WAIT_STEPS:
+            self.pairs = 0
+            self.quiet_steps = 1
 
     def note_taken(self) -> None:
         """Count a pair only once the arbiter lets it go."""

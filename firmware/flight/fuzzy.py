@@ -186,10 +186,16 @@ class Engine:
         self.shapes = bytearray(3 * _POINTS)
         self.stack = _halfwords(2 * codes.MAX_RULE_DEPTH)
         self.found = _halfwords(7)
+        self.reads_payload = False
 
     def prepare(self) -> None:
         """Sample the output shapes of the active table."""
-        _sample(self.table, self.shapes)
+        table = self.table
+        _sample(table, self.shapes)
+        self.reads_payload = False
+        for term in range(table[TERM_COUNT]):
+            if table[TERMS + TERM_WORDS * term] == codes.INPUT_PAYLOAD:
+                self.reads_payload = True
 
     def score(self) -> int:
         """Return the defuzzified output in tenths of a point, or −1 if no rule fired."""

@@ -33,6 +33,7 @@ class Status:
         self.parameters = parameters
         self.battery = UNKNOWN
         self.battery_s = 0
+        self.payload_heeded = True  # until the arbiter finds that no rule looks at the payload
         self.from_s = [0] * codes.WINDOW_COUNT
         self.horizon_s = [0] * codes.WINDOW_COUNT
         self.edges_s = array("H", bytearray(2 * _EDGES * codes.WINDOW_COUNT))
@@ -65,6 +66,8 @@ class Status:
 
     def closed_s(self, time_s: int) -> int:
         """Return how long a payload window that covers this time goes on after it."""
+        if not self.payload_heeded:
+            return 0
         since_s = time_s - self.from_s[codes.WINDOW_PAYLOAD]
         for window in range(_EDGES // 2):
             at = codes.WINDOW_PAYLOAD * _EDGES + 2 * window
