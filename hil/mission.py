@@ -58,11 +58,15 @@ def fly(
     stopped_by: NodekeeperError | KeyboardInterrupt | None = None
     with _deferred_interrupt() as interrupted:
         try:
-            while not crossings or len(spacecraft.crossings) < crossings:
+            while True:
+                if crossings and len(spacecraft.crossings) >= crossings:
+                    # Go on to the next fix, without which the last node cannot be found.
+                    last_gps_s = spacecraft.crossings[crossings - 1].gps_s
+                    end_gps_s = max(last_gps_s + briefing.scenario.gps.interval_s, spacecraft.gps_s)
                 earliest = min(fleet, key=lambda member: member.next_gps_ms)
                 if earliest.next_gps_ms / 1e3 > end_gps_s:
                     for member in fleet:
-                        member.spacecraft.advance(end_gps_s)
+                        member.spacecraft.advance(max(end_gps_s, member.spacecraft.gps_s))
                     break
                 if interrupted.is_set():
                     raise KeyboardInterrupt

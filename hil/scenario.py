@@ -107,7 +107,7 @@ class Order(Section):
     rules: str = Field(default="default", max_length=20000, description="For rules: their text")
     pairs: int = Field(default=8, ge=1, le=10, description="For calibrate: the most test pairs")
     altitude_m: float = Field(
-        default=40.0, ge=0.1, le=1000, description="For calibrate: what each pair should gain"
+        default=100.0, ge=0.1, le=1000, description="For calibrate: the most to overshoot by"
     )
 
     inclination_change_deg: float = Field(default=0.0, ge=-5, le=5, description="For turn")

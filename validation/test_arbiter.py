@@ -69,7 +69,7 @@ def test_calibration_finds_the_thrust_to_a_tenth(fault, factor, start, seed):
     settings = {
         "start": start,
         "seed": seed,
-        "command": [{"day": 3, "send": "calibrate", "altitude_m": 100}],
+        "command": [{"day": 3, "send": "calibrate"}],
     }
     result = api.run(
         "tmla-precision", days=20 if start > "2008" else 8, settings=settings, faults=[fault]

@@ -55,6 +55,11 @@ def test_the_precision_law_brings_the_orbit_back_toward_frozen(fly):
     assert offset(True) < 0.5 * offset(False)
 
 
+def test_a_run_of_so_many_crossings_reports_the_last_one_too(fly):
+    run = fly("tmla", None, {"crossings": 25, "gps.interval_s": 60})
+    assert len(run.rows) == len(run.packets("node")) == 25
+
+
 def test_the_simple_model_spends_what_the_papers_table_1_does(fly):
     run = fly("tmla-pc", 30, {"orbit.altitude_km": 350, "flux": 80})
     assert run.figures["delta_v_mps"] * 6910 / len(run.rows) == pytest.approx(39.35, rel=0.12)
