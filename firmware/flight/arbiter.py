@@ -14,7 +14,7 @@ from .plan import Plan
 from .status import Status
 from .viper import const
 
-_PLACES = const(6)  # tried across half an orbit, for a plan that slides
+_PLACES = const(5)  # tried across half an orbit, for a plan that slides
 _LATER_ORBITS = const(6)  # tried on the way to a plan's due time
 _GUARD_S = const(5)  # kept clear of a window on each side of a burn
 _BETTER = const(5)  # tenths of a point; a smaller gain is no reason to move
@@ -86,7 +86,7 @@ class Arbiter:
         best_s, best = 0, self.score
         for place in range(_PLACES):
             shift_s = first_s + room_s * place // (_PLACES - 1)
-            score = self._score(plan, 0, shift_s)
+            score = self._score(plan, 0, shift_s) if shift_s else best  # that one is known
             if score >= best + _BETTER:
                 best_s, best = shift_s, score
                 if not self.engine.binding_rule():

@@ -100,7 +100,7 @@ def test_a_repeat_scenario_holds_the_options(design):
     scenario = _scenario("a.toml")
     assert scenario["grid"] == {"orbits": 127, "days": 10, "node": "ascending"}
     assert scenario["orbit"] == {"node_local_time": "09:05", "inclination_deg": 66.04}
-    assert scenario["control"] == {"law": "deadband", "box_m": 1000}
+    assert scenario["control"] == {"law": "deadband", "box_m": 1000, "lowering": True}
     assert str(scenario["start"]) == "1992-08-10"
 
 
