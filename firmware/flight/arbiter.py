@@ -14,7 +14,7 @@ from .plan import Plan
 from .status import Status
 from .viper import const
 
-_PLACES = const(5)  # tried across half an orbit, for a plan that slides
+_PLACES = const(4)  # tried across half an orbit, for a plan that slides
 _LATER_ORBITS = const(6)  # tried on the way to a plan's due time
 _GUARD_S = const(5)  # kept clear of a window on each side of a burn
 _BETTER = const(5)  # tenths of a point; a smaller gain is no reason to move

@@ -13,7 +13,9 @@ _EDGES = const(8)
 
 
 @micropython.viper
-def _overlap_s(edges: ptr16, kind: int, start_s: int, end_s: int) -> int:
+def _share_percent(edges: ptr16, kind: int, start_s: int, end_s: int, horizon_s: int) -> int:
+    if start_s < 0 or end_s > horizon_s:
+        return int(UNKNOWN)
     total_s = 0
     at = kind * _EDGES
     while at < (kind + 1) * _EDGES:
@@ -22,7 +24,8 @@ def _overlap_s(edges: ptr16, kind: int, start_s: int, end_s: int) -> int:
         if closes_s > opens_s:
             total_s += closes_s - opens_s
         at += 2
-    return total_s
+    span_s = end_s - start_s
+    return 100 if total_s >= span_s else (100 * total_s + span_s - 1) // span_s
 
 
 class Status:
@@ -56,13 +59,9 @@ class Status:
 
     def share_percent(self, kind: int, start_s: int, end_s: int) -> int:
         """Return how much of a span lies in windows of a kind, rounded up, or UNKNOWN."""
-        start_s -= self.from_s[kind]
-        end_s -= self.from_s[kind]
-        if start_s < 0 or end_s > self.horizon_s[kind]:
-            return UNKNOWN
-        span_s = end_s - start_s
-        percent = (100 * _overlap_s(self.edges_s, kind, start_s, end_s) + span_s - 1) // span_s
-        return percent if percent < 100 else 100
+        from_s = self.from_s[kind]
+        horizon_s = self.horizon_s[kind]
+        return _share_percent(self.edges_s, kind, start_s - from_s, end_s - from_s, horizon_s)
 
     def closed_s(self, time_s: int) -> int:
         """Return how long a payload window that covers this time goes on after it."""
