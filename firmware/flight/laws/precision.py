@@ -40,7 +40,8 @@ class Precision(Law):
         """Return the steps until the burn after this one: more if it must wait for a window."""
         half_period_s = self.grid.half_period_s()
         waiting = (plan.earliest_s - self.tracker.node_s) // half_period_s
-        closed = self.status.closed_s(plan.earliest_s + half_period_s) // half_period_s
+        # A window that opens just after the next node leaves no room for that node's burn either.
+        closed = self.status.closed_s(plan.earliest_s + half_period_s * 5 // 4) // half_period_s
         if closed:
             # The track runs west by drag·steps²/8. Keep that within three quarters of the box.
             room_mm = add(self.tracker.error_mm(), self.parameters.box_mm * 3 // 4)
