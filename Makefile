@@ -27,10 +27,12 @@ run: .venv/installed
 		--out="out/$$(basename -- "$$SCENARIO" .toml)" -- "$$SCENARIO"
 
 test: .venv/installed-test $(MYPY_LINKS)
-	@sh tools/install.sh test
+	@sh tools/install/system.sh test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/mdformat --check --wrap=no --compact-tables --number README.md docs
 	$(BIN)/mypy -p nodekeeper
+	PYTHONPATH=build/mypy $(BIN)/lint-imports --no-cache
 	$(BIN)/nodekeeper build
 	$(BIN)/pytest -n 2
 
@@ -41,14 +43,14 @@ flash: .venv/installed
 	@$(BIN)/nodekeeper flash --obc="$$OBC"
 
 validate: .venv/installed-validate
-	@sh tools/install.sh validate
+	@sh tools/install/system.sh validate
 	$(BIN)/python -m pytest validation
 
-generate: .venv/installed
+generate: .venv/installed-test
 	$(BIN)/python -m nodekeeper.tools.generate
 
 system:
-	@sh tools/install.sh
+	@sh tools/install/system.sh
 
 .venv/installed: pyproject.toml constraints.txt | system
 	test -x $(BIN)/pip || python3 -m venv .venv
@@ -63,7 +65,7 @@ system:
 	$(PIP_INSTALL) -e '.[test,validate]'
 	@touch $@
 
-# mypy has to see the four folders as one package, as they are installed.
+# mypy and import-linter have to see the four folders as one package, as they are installed.
 $(MYPY_LINKS):
 	@mkdir -p $(@D)
 	@ln -sfn ../../../$(@F) $@

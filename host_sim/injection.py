@@ -8,6 +8,7 @@ import brahe
 import numpy as np
 
 from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.coasting import drag_free_crossings, mean_elements
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig, Vehicle
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import (
@@ -21,7 +22,6 @@ from nodekeeper.host_sim.frames import (
     wrap_deg,
 )
 from nodekeeper.host_sim.model import REENTRY_RADIUS_M, Crossing
-from nodekeeper.host_sim.spacecraft import drag_free_crossings, mean_elements
 
 LEAD_S = 300.0  # From the start to the first ascending node.
 # Four days under a Hann window average out the tesseral field, whose longest period is a day.

@@ -6,10 +6,9 @@ import brahe
 
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces, step_for
-from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, brahe_epoch
-from nodekeeper.host_sim.model import Crossing, SpacecraftModel
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
+from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.secular import CircularOrbit
-from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.trajectory import Trajectory
 from nodekeeper.host_sim.weather import Weather
 
@@ -81,46 +80,3 @@ class Spacecraft(SpacecraftModel):
         drag_mps2 = self._forces.drag_mps2(self.gps_s, self._state_at(self.gps_s), self.mass_kg)
         self._drag_mps += (self._drag_mps2 + drag_mps2) / 2 * (self.gps_s - self._drag_gps_s)
         self._drag_gps_s, self._drag_mps2 = self.gps_s, drag_mps2
-
-
-def mean_elements(state_eci: Array) -> list[float]:
-    """Return Brouwer-Lyddane mean a (m), e, i, Ω, ω and M (radians), to first order in J2."""
-    radians = brahe.AngleFormat.RADIANS
-    osculating = brahe.state_eci_to_koe(state_eci, radians)
-    # brahe 1.8 misplaces the node by 0.06° when given a mean anomaly above 180°.
-    osculating[5] = math.remainder(osculating[5], math.tau)
-    mean = brahe.state_koe_osc_to_mean(osculating, brahe.MeanElementMethod.BROUWER_LYDDANE, radians)
-    return [float(element) for element in mean]
-
-
-def drag_free_crossings(
-    vehicle: Vehicle, environment: EnvironmentConfig, start_gps_s: float, state: Array, count: int
-) -> list[Crossing]:
-    """Return the first `count` crossings, of both kinds, of a coast with no atmosphere."""
-    vacuum = environment.model_copy(update={"atmosphere": "none"})
-    forces = Forces(vehicle.spacecraft, vacuum, step_for(vacuum, state))
-    mass_kg = vehicle.spacecraft.mass_kg
-    trajectory = Trajectory(forces, start_gps_s, state, mass_kg)
-    crossings: list[Crossing] = []
-    while len(crossings) < count:
-        if crossing := trajectory.finish_step():
-            crossings.append(crossing)
-        trajectory.extend(mass_kg)
-    return crossings
-
-
-def bare_propagation(
-    vehicle: Vehicle,
-    environment: EnvironmentConfig,
-    weather: Weather,
-    start_gps_s: float,
-    state: Array,
-    days: float,
-) -> Array:
-    """Return the state after a coast in brahe alone, with a Spacecraft's forces and steps."""
-    weather.install()
-    forces = Forces(vehicle.spacecraft, environment, step_for(environment, state))
-    propagator = forces.propagator(start_gps_s, state, vehicle.spacecraft.mass_kg)
-    propagator.propagate_to(brahe_epoch(start_gps_s) + days * DAY_S)
-    end_state: Array = propagator.current_state()
-    return end_state

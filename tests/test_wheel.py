@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("firmware", "hil", "host_sim", "tools")
-FOR_A_CHECKOUT_ONLY = {"tools/install.sh"}
+FOR_A_CHECKOUT_ONLY = {"tools/install/system.sh"}
 
 
 def test_the_wheel_holds_every_tracked_source_and_data_file(tmp_path):

@@ -1,26 +1,24 @@
-"""nodekeeper from Python: fly a scenario and get its results. See docs/api.md."""
+"""nodekeeper from Python: fly a scenario and get its results. See docs/guides/api.md."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from datetime import timedelta
 from pathlib import Path
 
-from nodekeeper.hil.briefing import Briefing, brief
-from nodekeeper.hil.faults import parse_fault
-from nodekeeper.hil.mission import Flown, fly
-from nodekeeper.hil.scenario import Scenario
-from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.hil.bench.briefing import Briefing, brief
+from nodekeeper.hil.bench.mission import Flown, fly
+from nodekeeper.hil.scenario.faults import parse_fault
+from nodekeeper.hil.scenario.file import load_scenario
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.design.coverage import fewest_crossings, predict
-from nodekeeper.tools.readers.flux import read_flux
-from nodekeeper.tools.scoring import Score, score
-from nodekeeper.tools.start_state import start_from_file
+from nodekeeper.tools.readers.scenario_weather import scenario_weather
+from nodekeeper.tools.readers.start_state import start_from_file
+from nodekeeper.tools.scoring.score import Score, score
 
 SUMMARY_VERSION = 1
 _LONGEST_DAYS = 5400
@@ -106,22 +104,9 @@ def prepare(scenario: Scenario, days: float | None = None) -> Prepared:
         raise InputError(f"--days is {days:g}; give more than 0 and at most {_LONGEST_DAYS}")
     scenario, file_notes = start_from_file(scenario)
     briefing = brief(scenario, days)
-    weather, notes = _weather(briefing)
+    weather, notes = scenario_weather(scenario, briefing.start_gps_s, briefing.days)
     crossings = None if days else scenario.crossings
     return Prepared(briefing, weather, crossings, file_notes + notes, _warnings(briefing))
-
-
-def _weather(briefing: Briefing) -> tuple[Weather, list[str]]:
-    scenario = briefing.scenario
-    if isinstance(scenario.flux, str):
-        first_day = scenario.start.date() - timedelta(1)  # the first uplink is a day old
-        last_day = first_day + timedelta(math.ceil(briefing.days) + 2)
-        daily = read_flux(Path(scenario.flux)).daily(first_day, last_day)
-        return Weather.from_daily(daily.first_day, daily.flux_sfu, daily.ap), list(daily.notes)
-    weather = Weather.observed() if scenario.flux is None else Weather.constant(scenario.flux)
-    return weather, weather.notes(
-        briefing.start_gps_s, briefing.start_gps_s + briefing.days * DAY_S
-    )
 
 
 def _warnings(briefing: Briefing) -> list[str]:

@@ -1,4 +1,4 @@
-"""The arbiter on a whole cycle, and calibration. The figures are those of docs/arbiter.md."""
+"""The arbiter on a whole cycle, and calibration. See docs/guides/arbiter.md."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Thirty days of tmla-precision under each fault. The figures are those of docs/faults.md."""
+"""Thirty days of tmla-precision under each fault. See docs/reference/faults.md."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""Every law against the budgets of docs/performance.md."""
+"""Every law against the budgets of docs/evidence/performance.md."""
 
 from nodekeeper.tools.cli import main
 

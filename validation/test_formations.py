@@ -1,4 +1,4 @@
-"""The long runs behind docs/formations.md."""
+"""The long runs behind docs/evidence/formations.md."""
 
 import numpy as np
 import pytest

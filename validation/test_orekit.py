@@ -1,6 +1,6 @@
 """Orekit, which shares no code with this project, reads our CCSDS files and flies the same case.
 
-It gets only maneuvers.opm. docs/outputs.md explains the differences that remain.
+It gets only maneuvers.opm. docs/reference/outputs.md explains the differences that remain.
 """
 
 from functools import cache

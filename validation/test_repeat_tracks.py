@@ -1,4 +1,4 @@
-"""CBERS and CALIPSO, flown whole. The figures are those of docs/repeat-tracks.md."""
+"""CBERS and CALIPSO, flown whole. The figures are those of docs/evidence/repeat-tracks.md."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The long forms of the guards' tests: the figures in docs/faults.md."""
+"""The long forms of the guards' tests: the figures in docs/reference/faults.md."""
 
 import os
 import random
@@ -12,7 +12,7 @@ from probe import needs_renode
 from reset_trials import cut_power_at_every_byte, fly_through_resets, interrupt_renode
 from trials import fly_at_extremes, fuzz, random_rules, try_the_limits
 
-from nodekeeper.firmware.flight import record
+from nodekeeper.firmware.flight.storage import record
 from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES
 from nodekeeper.hil.targets.renode import RenodeTarget

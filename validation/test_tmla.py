@@ -1,4 +1,4 @@
-"""Whole coverage cycles of TMLA, on both laws. The figures are those of docs/tmla.md."""
+"""Whole coverage cycles of TMLA, on both laws. The figures are those of docs/evidence/tmla.md."""
 
 from functools import cache
 

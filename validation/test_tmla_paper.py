@@ -1,4 +1,4 @@
-"""The TMLA paper's tables, flown by the flight code. They are set out in docs/tmla-paper.md."""
+"""The TMLA paper's tables, flown by the flight code. See docs/evidence/tmla-paper.md."""
 
 from datetime import date, timedelta
 

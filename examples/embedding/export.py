@@ -12,7 +12,7 @@ HERE, FIRMWARE = Path(__file__).parent, Path(firmware.__file__).parent
 
 def export(folder: Path, plain: bool) -> None:
     """Write flight/, my_loop.py, a manifest that freezes both, and the C module."""
-    codes = read_codes((FIRMWARE / "flight/codes.py").read_bytes())
+    codes = read_codes((FIRMWARE / "flight/generated/codes.py").read_bytes())
     for source in sorted(FIRMWARE.glob("flight/**/*.py")):
         if source.name == "hardware.py" or (source.name == "codes.py" and not plain):
             continue

@@ -1,4 +1,4 @@
-// The module `_kernel`: bit for bit as firmware/flight/kernel_twin.py defines it.
+// The module `_kernel`: bit for bit as firmware/flight/numeric/kernel_twin.py defines it.
 // Arguments have 31 bits, so a sum of two products and a rounding term fits in 64.
 
 #include "arguments.h"

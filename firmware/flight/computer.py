@@ -6,23 +6,19 @@ while True:
     computer.poll()
 """
 
-from . import codes
-from .clock import WEEK_S, Clock, take_ordinary_tick
+from .bus.clock import WEEK_S, take_ordinary_tick
+from .bus.link import READ, apid_of
 from .commands import Commands
-from .downlink import Downlink
-from .events import Events
-from .fixed import clamp, count_up
+from .generated import codes
+from .generated.layouts import CRC_TABLE
 from .guidance import Guidance
-from .health import Health
-from .kernel import deframe
-from .link import READ, Receiver, apid_of
 from .memory import Memory
-from .navigation import Navigation
-from .nodes import Node
-from .parameters import Parameters
-from .signing import Signing
-from .viper import const, micropython
-from .wire import CRC_TABLE, i16, i32, u16
+from .navigation.nodes import Node
+from .numeric.fixed_point import clamp, count_up
+from .numeric.kernel import deframe
+from .numeric.viper import const, micropython
+from .numeric.wire import i16, i32, u16
+from .parts import Parts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,19 +32,22 @@ _LONGEST_IDLE_S = const(3600)
 class Computer:
     def __init__(self, board: "Board") -> None:
         self.board = board
-        self.parameters = Parameters()
-        self.clock = Clock()
-        self.link = Receiver()
-        self.down = Downlink(board)
-        self.events = Events(self.down, self.clock)
-        self.health = Health(self.parameters, self.events)
-        self.navigation = Navigation(self.link, self.clock, self.parameters, self.events)
-        self.guidance = Guidance(self.clock, self.parameters, self.health, self.down, self.events)
-        self.signing = Signing(board.key)
-        self.commands = Commands(self.guidance)
-        self.memory = Memory(
-            board, self.signing, self.link, self.navigation, self.guidance, self.commands
-        )
+        self.parts = parts = Parts(board)
+        self.clock = parts.clock
+        self.link = parts.link
+        self.down = parts.down
+        self.events = parts.events
+        self.signing = parts.signing
+        self.health = parts.health
+        self.navigator = parts.navigator
+        self.grid = parts.grid
+        self.track = parts.track
+        self.thruster = parts.thruster
+        self.flux = parts.flux
+        self.sequencer = parts.sequencer
+        self.guidance = Guidance(parts)
+        self.commands = Commands(parts, self.guidance)
+        self.memory = Memory(board, parts, self.commands)
         self.due_s = 0  # when a tick next has work to do
         self.housekeeping_s = 0
         self.machine_s = 0
@@ -76,8 +75,8 @@ class Computer:
                 return
             apid = int(apid_of(packet, size))
             if apid == int(codes.APID_FIX) and size == int(codes.FIX_BYTES):
-                if self.navigation.take_fix():
-                    self._take_node(self.navigation.node)
+                if self.navigator.take_fix():
+                    self._take_node(self.navigator.node)
             elif apid == int(codes.APID_TIME):
                 self._take_tick()
             else:
@@ -115,13 +114,13 @@ class Computer:
         self.housekeeping_s = self.machine_s = self.clock.now_s
         if self.clock.jump_s < 0:
             self.guidance.stop()
-            self.guidance.track.forget()
+            self.track.forget()
 
     def _take_node(self, node: Node) -> None:
         self.guidance.run(node)
         if self.guidance.upsets_timing():
-            self.navigation.forget_timing()
-        sleep_s = self.navigation.sleep_s()
+            self.navigator.forget_timing()
+        sleep_s = self.navigator.sleep_s()
         if sleep_s > 0:
             self.down.receiver(sleep_s)
         self._work(True)
@@ -132,7 +131,7 @@ class Computer:
         self.health.note_uptime(now_s)
         if guidance.work() or changed:
             self.memory.save_state()
-        guidance.sequencer.command()
+        self.sequencer.command()
         if now_s >= self.housekeeping_s:
             self._keep_house()
         self._schedule()
@@ -181,19 +180,19 @@ class Computer:
         self._schedule()
 
     def _keep_house(self) -> None:
-        guidance, memory, now_s = self.guidance, self.memory, self.clock.now_s
+        memory, now_s = self.memory, self.clock.now_s
         self.housekeeping_s = now_s + _HOUSEKEEPING_S
-        guidance.flux.check_age(now_s)
+        self.flux.check_age(now_s)
         self.down.housekeeping(
             self.clock.week(now_s),
             now_s % WEEK_S,
-            guidance.track.grid.mode,
+            self.grid.mode,
             self.health.safe,
-            guidance.thruster.propellant_mg,
-            guidance.flux.dsfu,
+            self.thruster.propellant_mg,
+            self.flux.dsfu,
             self.link.bad_frames,
-            self.navigation.bad_fixes,
-            guidance.track.missed_nodes,
+            self.navigator.bad_fixes,
+            self.track.missed_nodes,
             self.commands.refused,
         )
         if now_s >= self.machine_s:

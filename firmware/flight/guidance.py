@@ -1,56 +1,39 @@
 """One turn of the loop: node → error → the law proposes → the arbiter decides → a plan."""
 
-from . import codes
-from .arbiter import Arbiter
-from .calibration import Calibration
-from .clock import Clock
-from .downlink import Downlink
-from .events import Events
-from .flux import Flux
-from .health import Health
+from .generated import codes
 from .laws.follower import Follower
 from .laws.law import Law
-from .laws.table import FOLLOWERS, LAWS
-from .leader import Leader
-from .limits import Limits
-from .nodes import Node
-from .parameters import Parameters
-from .plan import NEVER_S, Plan
-from .plane import Plane
-from .relative import Relative
-from .sequencer import Sequencer
-from .status import Status
-from .thruster import Thruster
-from .track import Track
-from .viper import const
-from .wire import u16
+from .navigation.nodes import Node
+from .numeric.viper import const
+from .numeric.wire import u16
+from .parts import Parts
+from .plan import NEVER_S
 
 _UPSETS_TIMING_UMPS = const(1000000)
 _MANEUVER_MASK = const(0xFFFFFF)
 
 
 class Guidance:
-    def __init__(
-        self, clock: Clock, parameters: Parameters, health: Health, down: Downlink, events: Events
-    ) -> None:
-        self.clock = clock
-        self.parameters = parameters
-        self.health = health
-        self.events = events
-        self.flux = Flux(events)
-        self.status = Status(clock, parameters)
-        self.track = Track(clock, parameters, down, events)
-        self.thruster = Thruster(parameters, self.track.tracker)
-        self.plan = Plan()
-        self.relative = Relative(self.track, self.plan)
-        self.limits = Limits(clock, parameters, health, self.relative, self.thruster)
-        self.arbiter = Arbiter(clock, down, self.status, self.limits)
-        self.sequencer = Sequencer(self.plan, clock, self.arbiter, down, events)
-        self.calibration = Calibration(self.track, events)
-        self.plane = Plane(self.track)
-        self.laws: list[Law] = [law(self.track, parameters, self.flux, self.status) for law in LAWS]
-        self.laws += [law(self.relative) for law in FOLLOWERS]
-        self.leader = Leader(self.plane, self.relative)
+    def __init__(self, parts: Parts) -> None:
+        self.clock = parts.clock
+        self.parameters = parts.parameters
+        self.health = parts.health
+        self.events = parts.events
+        self.status = parts.status
+        self.grid = parts.grid
+        self.estimator = parts.estimator
+        self.track = parts.track
+        self.plane = parts.plane
+        self.thruster = parts.thruster
+        self.plan = parts.plan
+        self.relative = parts.relative
+        self.leader = parts.leader
+        self.limits = parts.limits
+        self.arbiter = parts.arbiter
+        self.sequencer = parts.sequencer
+        self.calibration = parts.calibration
+        self.turn = parts.turn
+        self.laws = parts.laws
 
     def receive(self, packet: bytearray) -> None:
         """Take a checked packet from another unit on the bus."""
@@ -114,12 +97,14 @@ class Guidance:
         if node is None:
             track.miss()
         elif track.take(node):
-            self.plane.measure(node)
+            if self.plane.measure(node, track.turned_s):
+                self.turn.watch_local_time()
+                self.plane.report(node.time_s)
             law.see(node)
-            self.leader.own = node
-            if track.tracker.is_dead():
+            self.leader.see(node)
+            if self.estimator.is_dead():
                 self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
-            if track.grid.mode == codes.MODE_ACQUIRE and node.controlled:
+            if self.grid.mode == codes.MODE_ACQUIRE and node.controlled:
                 self._anchor(node, law)
         elif track.doubting:
             track.coast()
@@ -131,14 +116,13 @@ class Guidance:
             self._plan(node, law)
 
     def _may_plan(self) -> bool:
-        track = self.track
-        return track.tracker.is_locked() and not self.sequencer.is_busy() and not track.ended
+        return self.estimator.is_locked() and not self.sequencer.is_busy() and not self.track.ended
 
     def _anchor(self, node: Node, law: Law) -> None:
         """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor."""
-        grid, tracker = self.track.grid, self.track.tracker
+        grid, estimator = self.grid, self.estimator
         arrived = law.is_on_altitude(node)
-        tracker.move_grid(node.clean_mm)
+        estimator.move_grid(node.clean_mm)
         if arrived:
             node.error_mm -= node.clean_mm
             node.clean_mm = 0
@@ -146,13 +130,13 @@ class Guidance:
             self.events.report(codes.EVENT_GRID_ANCHORED, grid.longitude)
 
     def _plan(self, node: Node | None, law: Law) -> None:
-        plan, parameters, track = self.plan, self.parameters, self.track
+        plan, parameters = self.plan, self.parameters
         approving = parameters.authority == codes.AUTHORITY_APPROVE
         lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
         self.sequencer.finish()
         plan.begin(self.clock.now_s + lead_s)
-        if track.grid.mode == codes.MODE_HOLD:
-            plan.exit_s = track.exit_s(parameters.box_mm)
+        if self.grid.mode == codes.MODE_HOLD:
+            plan.exit_s = self.estimator.exit_s(parameters.box_mm)
         self._propose(node, law)
         if node.controlled if node else isinstance(law, Follower):  # it was asked, and has answered
             self.health.law_faults = 0
@@ -188,12 +172,12 @@ class Guidance:
             self.calibration.propose(plan)
             return
         if self.plane.turning:
-            self.plane.propose(plan)
+            self.turn.propose(plan)
             if plan.count:
                 return
         if isinstance(law, Follower):
             law.follow(plan)
-        elif node and self.track.grid.mode == codes.MODE_ACQUIRE:
+        elif node and self.grid.mode == codes.MODE_ACQUIRE:
             plan.purpose = codes.PURPOSE_ACQUIRE
             law.acquire(node, plan)
         elif node:

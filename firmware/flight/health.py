@@ -1,10 +1,10 @@
 """Safe mode, and the counts that lead to it. In safe mode the flight code reports, never burns."""
 
-from . import codes
-from .events import Events
-from .fixed import count_up
-from .parameters import Parameters
-from .viper import const
+from .bus.events import Events
+from .generated import codes
+from .generated.parameters import Parameters
+from .numeric.fixed_point import count_up
+from .numeric.viper import const
 
 _STEADY_S = const(3600)
 _NOT_YET_S = const(0x3FFFFFFF)

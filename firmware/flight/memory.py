@@ -1,14 +1,11 @@
 """What survives a reset, and in which order. Both lists are a stored format: only append."""
 
-from . import codes
 from .commands import Commands
-from .guidance import Guidance
-from .link import Receiver
-from .navigation import Navigation
-from .parameters import HIGHEST, LOWEST, Parameters
-from .signing import Signing
-from .store import Store
-from .viper import const
+from .generated import codes
+from .generated.parameters import HIGHEST, LOWEST, Parameters
+from .numeric.viper import const
+from .parts import Parts
+from .storage.journal import Journal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,62 +18,49 @@ _STATE_SLOT = const(1536)
 class Memory:
     """Settings change by command and state with each node, so they are kept apart."""
 
-    def __init__(
-        self,
-        board: "Board",
-        signing: Signing,
-        link: Receiver,
-        navigation: Navigation,
-        guidance: Guidance,
-        commands: Commands,
-    ) -> None:
-        track, plan, laws = guidance.track, guidance.plan, guidance.laws
-        self.guidance = guidance
-        self.counter_alone = (signing,)
+    def __init__(self, board: "Board", parts: Parts, commands: Commands) -> None:
+        self.parameters = parts.parameters
+        self.engine = parts.engine
+        self.grid = parts.grid
+        self.counter_alone = (parts.signing,)
         self.nothing = ()
-        settings = (
-            signing,
-            guidance.parameters,
-            guidance.arbiter.engine,
-            track.signature,
-            track.reference,
-        )
+        settings = (parts.signing, parts.parameters, parts.engine, parts.signature, parts.reference)
         state = (
-            guidance.clock,
-            guidance.health,
-            link,
+            parts.clock,
+            parts.health,
+            parts.link,
             commands,
-            navigation,
-            track,
-            track.grid,
-            track.tracker,
-            track.tracker.filter,
-            track.shape,
-            guidance.flux,
-            guidance.thruster,
-            guidance.limits,
-            guidance.arbiter,
-            plan,
-            plan.burns[0],
-            plan.burns[1],
-            guidance.sequencer,
-            guidance.calibration,
-            guidance.plane,
-            laws[codes.LAW_CLASSIC],
-            laws[codes.LAW_DEADBAND],
-            guidance.relative,
-            laws[codes.LAW_FORMATION],
+            parts.navigator,
+            parts.track,
+            parts.grid,
+            parts.estimator,
+            parts.estimator.filter,
+            parts.shape,
+            parts.flux,
+            parts.thruster,
+            parts.limits,
+            parts.arbiter,
+            parts.plan,
+            parts.plan.burns[0],
+            parts.plan.burns[1],
+            parts.sequencer,
+            parts.calibration,
+            parts.plane,
+            parts.laws[codes.LAW_CLASSIC],
+            parts.laws[codes.LAW_DEADBAND],
+            parts.relative,
+            parts.laws[codes.LAW_FORMATION],
         )
-        self.settings = Store(board, 0, _SETTINGS_SLOT, 0, settings)
-        self.state = Store(board, 2 * _SETTINGS_SLOT, _STATE_SLOT, 2, state)
+        self.settings = Journal(board, 0, _SETTINGS_SLOT, 0, settings)
+        self.state = Journal(board, 2 * _SETTINGS_SLOT, _STATE_SLOT, 2, state)
         self.source = codes.SOURCE_NOTHING
 
     def restore(self) -> bool:
         """Load both stores. Return False if there was something to load and it is lost."""
         had_settings = self.settings.restore()
         self.source = self.state.restore()
-        self.guidance.arbiter.engine.prepare()
-        parameters = self.guidance.parameters
+        self.engine.prepare()
+        parameters = self.parameters
         in_range = True
         for number, name in enumerate(Parameters.SAVED):
             if not LOWEST[number] <= getattr(parameters, name) <= HIGHEST[number]:
@@ -85,7 +69,7 @@ class Memory:
         if had_settings and self.source:
             return in_range
         # State is saved before settings, so state alone is normal until the first command.
-        lost_settings = not had_settings and self.guidance.track.grid.mode != codes.MODE_IDLE
+        lost_settings = not had_settings and self.grid.mode != codes.MODE_IDLE
         damaged = self.settings.damaged + self.state.damaged
         return not (had_settings or lost_settings or (damaged and not self.source))
 

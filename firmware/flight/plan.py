@@ -1,8 +1,8 @@
 """A maneuver: what a law proposes, the arbiter times and the sequencer carries out."""
 
-from . import codes
-from .fixed import add
-from .kernel import root
+from .generated import codes
+from .numeric.fixed_point import add
+from .numeric.kernel import root
 
 NEVER_S = 0x1FFFFFFF
 

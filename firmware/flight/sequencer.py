@@ -4,14 +4,20 @@ A burn is counted and saved before its command leaves. After a reset the same co
 same number, is only ever repeated, so no reset can make the thruster burn twice.
 """
 
-from . import codes
-from .arbiter import Arbiter
-from .clock import WEEK_S, Clock
-from .downlink import Downlink
-from .events import Events
-from .kernel import mul_div
+from .arbitration.arbiter import Arbiter
+from .arbitration.limits import Limits
+from .bus.clock import WEEK_S, Clock
+from .bus.events import Events
+from .bus.link import Downlink
+from .estimation.grid import Grid
+from .estimation.thruster import Thruster
+from .estimation.track import Track
+from .generated import codes
+from .generated.parameters import Parameters
+from .numeric.kernel import mul_div
+from .numeric.scales import Q14
+from .numeric.viper import const
 from .plan import NEVER_S, Burn, Plan
-from .viper import const
 
 _IDLE = const(0)
 _AWAITING = const(1)  # the ground's approval
@@ -30,12 +36,26 @@ class Sequencer:
     SAVED = ("state", "index", "burn_number", "slips", "repeat_s")
 
     def __init__(
-        self, plan: Plan, clock: Clock, arbiter: Arbiter, down: Downlink, events: Events
+        self,
+        plan: Plan,
+        clock: Clock,
+        parameters: Parameters,
+        arbiter: Arbiter,
+        limits: Limits,
+        grid: Grid,
+        track: Track,
+        thruster: Thruster,
+        down: Downlink,
+        events: Events,
     ) -> None:
         self.plan = plan
         self.clock = clock
+        self.parameters = parameters
         self.arbiter = arbiter
-        self.limits = arbiter.limits
+        self.limits = limits
+        self.grid = grid
+        self.track = track
+        self.thruster = thruster
         self.down = down
         self.events = events
         self.state = _IDLE
@@ -118,9 +138,9 @@ class Sequencer:
             self.clock.week(start_s),
             start_s % WEEK_S * 1000 + start_ms % 1000,
             burn.duration_ms,
-            mul_div(burn.radial_umps, 1 << 14, size_umps),
-            mul_div(burn.along_umps, 1 << 14, size_umps),
-            mul_div(burn.cross_umps, 1 << 14, size_umps),
+            mul_div(burn.radial_umps, 1 << Q14, size_umps),
+            mul_div(burn.along_umps, 1 << Q14, size_umps),
+            mul_div(burn.cross_umps, 1 << Q14, size_umps),
         )
 
     def abort(self) -> None:
@@ -152,7 +172,7 @@ class Sequencer:
         self.limits.spend(burn.duration_ms)
         self._account(burn, burn.center_s, burn.duration_ms)
         if abs(burn.cross_umps) > _TURNS_PLANE_UMPS:
-            self.limits.track.turned_s = burn.end_s()
+            self.track.turned_s = burn.end_s()
         self.arbiter.last_burn_s = burn.end_s()
         self.arbiter.has_burned = True
         self.repeat_s = now_s
@@ -164,15 +184,15 @@ class Sequencer:
             self._drop(codes.EVENT_PLAN_DROPPED)
         elif self.slips < _SLIPS:
             self.slips += 1
-            burn.center_s += (self.limits.track.grid.half_period_ms + 250) // 500
+            burn.center_s += (self.grid.half_period_ms + 250) // 500
             self.events.report(codes.EVENT_BURN_SLIPPED, self.plan.number)
         else:
             self._drop(codes.EVENT_BURN_LOST)
 
     def _account(self, burn: Burn, center_s: int, duration_ms: int) -> None:
-        thruster = self.limits.thruster
+        thruster = self.thruster
         along_umps = thruster.nominal_along_umps(burn, duration_ms)
-        self.limits.track.burn(center_s, along_umps, thruster.strength_q20())
+        self.track.burn(center_s, along_umps, thruster.strength_q20())
         thruster.spend(duration_ms)
 
     def _drop(self, event: int) -> None:
@@ -183,4 +203,4 @@ class Sequencer:
         return self.plan.burns[self.index]
 
     def _notice_s(self, burn: Burn) -> int:
-        return burn.start_s() - self.limits.parameters.burn_notice_s
+        return burn.start_s() - self.parameters.burn_notice_s

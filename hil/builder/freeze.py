@@ -16,7 +16,7 @@ def read_codes(source: bytes) -> dict[str, int]:
     """Return the `NAME = integer` lines of codes.py."""
     return {
         ast.unparse(node.targets[0]): ast.literal_eval(node.value)
-        for node in _parse("flight/codes.py", source).body
+        for node in _parse("flight/generated/codes.py", source).body
         if isinstance(node, ast.Assign)
     }
 
@@ -64,7 +64,7 @@ class _Folder(ast.NodeVisitor):
         self._imports_codes = False
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> None:
-        if node.module in ("codes", "flight.codes"):
+        if node.module in ("codes", "generated.codes", "flight.generated.codes"):
             raise self._error(node, "import the module codes and write codes.NAME")
         others = [alias for alias in node.names if ast.unparse(alias) != "codes"]
         if node.module == "__future__":

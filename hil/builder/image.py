@@ -28,23 +28,19 @@ ALL_THE_RAM = b"UNMERGED = 1;\n"
 # The longest steps run through these. As machine code they take about three times the flash, and
 # drop out of tracebacks, so unix keeps them as bytecode.
 NATIVE = {
-    f"flight/{name}.py"
-    for names in (
-        ("angles", "fixed", "grid", "nodes", "shape", "signature", "track", "tracker"),
-        ("arbiter", "fuzzy", "limits", "plan", "status", "thruster", "laws/law", "laws/precision"),
-        (
-            "clock",
-            "downlink",
-            "guidance",
-            "link",
-            "plane",
-            "record",
-            "rule_table",
-            "store",
-            "tables",
-        ),
-    )
-    for name in names
+    f"flight/{folder}{name}.py"
+    for folder, names in {
+        "": "guidance plan",
+        "laws/": "law precision",
+        "arbitration/": "arbiter fuzzy limits rule_table status",
+        "estimation/": "estimator grid orbit_plane shape signature thruster track",
+        "navigation/": "nodes",
+        "bus/": "clock link tables",
+        "storage/": "journal record",
+        "generated/": "telemetry",
+        "numeric/": "angles fixed_point",
+    }.items()
+    for name in names.split()
 }
 
 
@@ -73,7 +69,7 @@ def build_image(
     """Return an ELF file with the bench key, building whatever has changed.
 
     `main` is source text to run in place of firmware/board/main.py. `modules` adds to the flight
-    package or replaces parts of it, by file name: {"probe.py": text, "flight/codes.py": text}.
+    package or replaces parts of it, by file name: {"probe.py": text, "flight/plan.py": text}.
     With a `main` the modules stay apart, so that it can import them, and the heap fills the RAM.
     """
     interpreter = _interpreter(variant)
@@ -148,10 +144,10 @@ def _rewrite(sources: Mapping[str, bytes], variant: Variant, merged: bool) -> di
     """Return the files as they are compiled."""
     python = {name: text for name, text in sources.items() if name.endswith(".py")}
     others = {name: text for name, text in sources.items() if name not in python}
-    codes = read_codes(python.pop("flight/codes.py", b""))
+    codes = read_codes(python.pop("flight/generated/codes.py", b""))
     del python["flight/hardware.py"]
     if not variant.baseline:
-        del python["flight/kernel_twin.py"]
+        del python["flight/numeric/kernel_twin.py"]
     python = {
         name: fold(name, text, codes, viper=variant.viper, lock_heap=not variant.baseline)
         for name, text in python.items()

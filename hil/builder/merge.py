@@ -13,7 +13,7 @@ from typing import TypeAlias
 from nodekeeper.host_sim.errors import InputError
 
 MAIN = "main.py"
-KNOWN_TO_THE_COMPILER = "flight/viper.py"
+KNOWN_TO_THE_COMPILER = "flight/numeric/viper.py"
 # A global is found at once, and a builtin only after the whole table of globals has been searched.
 BUSY_BUILTINS = ("abs", "getattr", "isinstance", "len", "max", "min")
 ORIGIN = re.compile(r"  # (\S+):(\d+)$")

@@ -11,7 +11,7 @@ from nodekeeper.hil.targets import stm32
 from nodekeeper.hil.targets.process import START_TIMEOUT_S, ProcessTarget
 from nodekeeper.host_sim.errors import ToolError
 
-PLATFORM = Path(__file__).parents[1] / "renode"
+PLATFORM = Path(__file__).with_name("renode_platform")
 MONITOR_ERRORS = ("There was an error", "No such command", "The following methods are available")
 # What Renode prints besides answers: prompts with the echoed command, and our end markers.
 CHATTER = re.compile(r"\((monitor|nodekeeper)\)|done-\d+$")

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.coasting import drag_free_crossings, mean_elements
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, wrap_deg
 from nodekeeper.host_sim.injection import initial_state
-from nodekeeper.host_sim.spacecraft import drag_free_crossings, mean_elements
 from nodekeeper.host_sim.timescale import utc_to_gps_s
 
 DLONG_DEG = 23.0762551

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from nodekeeper.host_sim.coasting import bare_propagation
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces
 from nodekeeper.host_sim.frames import GM_M3PS2, brahe_epoch, eci_to_ecef
 from nodekeeper.host_sim.model import ReentryError
-from nodekeeper.host_sim.spacecraft import bare_propagation
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 

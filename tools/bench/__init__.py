@@ -1,1 +1,1 @@
-"""Measures what the flight code costs. docs/performance.md gives the method and the figures."""
+"""Measures what the flight code costs. docs/evidence/performance.md gives the method."""

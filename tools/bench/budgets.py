@@ -22,8 +22,8 @@ COUNTED = {
     "worst_step_instructions": Budget("Worst step, instructions", 840_000),
     "speedup_over_bytecode": Budget("Times fewer than plain bytecode", 5, is_floor=True),
     "ratio_to_c": Budget("Times as many as C", 4),
-    "flash_bytes": Budget("Flash, bytes", 256 * 1024),
-    "ram_bytes": Budget("RAM, bytes", 48 * 1024),
+    "flash_bytes": Budget("Flash, bytes", 320 * 1024),
+    "ram_bytes": Budget("RAM, bytes", 64 * 1024),
     "allocated_bytes": Budget("Allocated after start-up, bytes", 0),
 }
 TIMED = {

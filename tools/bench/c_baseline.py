@@ -18,7 +18,7 @@ _FLAGS = (
 
 def build_c_baseline() -> Path:
     compiler = require("arm-none-eabi-gcc", "gcc-arm-none-eabi libnewlib-arm-none-eabi")
-    codes = read_codes((FLIGHT / "codes.py").read_bytes())
+    codes = read_codes((FLIGHT / "generated/codes.py").read_bytes())
     files = read_files(BOARD, "port.h") | read_files(BOARD, "stm32/*")
     files["fix_path.c"] = Path(__file__).with_name("fix_path.c").read_bytes()
     files["codes.h"] = "".join(f"#define {name} ({n})\n" for name, n in codes.items()).encode()

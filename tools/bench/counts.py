@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from nodekeeper.hil import packets
 from nodekeeper.hil.builder import image
 from nodekeeper.hil.dictionary import HEADER_BYTES
-from nodekeeper.hil.packets import WEEK_S, Packet
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.ground.packets import WEEK_S, Packet
 from nodekeeper.hil.targets.qemu_counting import CountingQemuTarget
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.bench.c_baseline import CROSSED, build_c_baseline

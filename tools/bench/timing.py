@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass
 
 from nodekeeper.hil.builder import image
-from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.targets.choose import open_target
-from nodekeeper.host_sim.spacecraft import bare_propagation
+from nodekeeper.host_sim.coasting import bare_propagation
 from nodekeeper.tools.api import prepare
 
 SCENARIO = "tmla"

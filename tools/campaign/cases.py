@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from nodekeeper.hil.faults import KINDS, parse_fault
-from nodekeeper.hil.scenario import Scenario
-from nodekeeper.hil.scenario_file import load_scenario, parse_setting
+from nodekeeper.hil.scenario.faults import KINDS, parse_fault
+from nodekeeper.hil.scenario.file import load_scenario, parse_setting
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.errors import InputError
 
 USUAL_RUNS, MOST_RUNS = 20, 100_000

@@ -10,13 +10,13 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from nodekeeper.hil.scenario import Scenario
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.api import prepare
 from nodekeeper.tools.campaign.cases import Case
 from nodekeeper.tools.readers.flux import read_flux
-from nodekeeper.tools.start_state import start_from_file
+from nodekeeper.tools.readers.start_state import start_from_file
 
 # brahe keeps the space weather in a global, so a process can fly only one run at a time.
 _ONE_AT_A_TIME = threading.Lock()

@@ -99,4 +99,4 @@ def _print_budgets(budgets: "Mapping[str, Budget]", figures: Mapping[str, float]
         limit = f"at {'least' if budget.is_floor else 'most'} {budget.limit:,}"
         print(f"{budget.title:<41}{figures[key]:>9,}   {limit:<17}{verdict}")
     floor_ms = figures["worst_step_instructions"] / 168e3
-    print(f"\nAt 168 MHz the worst step takes at least {floor_ms:.1f} ms; see docs/performance.md.")
+    print(f"\nAt 168 MHz the worst step takes at least {floor_ms:.1f} ms.")

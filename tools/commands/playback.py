@@ -9,7 +9,7 @@ from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.commands.run import add_target_arguments
 
 if TYPE_CHECKING:
-    from nodekeeper.hil.packets import Packet
+    from nodekeeper.hil.ground.packets import Packet
 
 EXIT_DIFFERENT = 1
 
@@ -35,9 +35,9 @@ def _play(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from nodekeeper.hil.targets.choose import open_target
-    from nodekeeper.tools.playback import Recording
+    from nodekeeper.tools.recordings.playback import Recording
+    from nodekeeper.tools.recordings.telemetry import read_bytes
     from nodekeeper.tools.report.files import make_folder, write_file
-    from nodekeeper.tools.telemetry import read_bytes
 
     out = arguments.out or arguments.file.with_name("playback.bin")
     inputs = (arguments.file, arguments.expect, arguments.key)
@@ -61,8 +61,8 @@ def _play(arguments: argparse.Namespace) -> int:
 
 
 def _expected(path: Path) -> list["Packet"]:
-    from nodekeeper.hil.packets import Packet
-    from nodekeeper.tools.telemetry import read_bytes, scan
+    from nodekeeper.hil.ground.packets import Packet
+    from nodekeeper.tools.recordings.telemetry import read_bytes, scan
 
     items = list(scan(read_bytes(path)))
     whole = [item for item in items if isinstance(item, Packet)]
@@ -72,8 +72,8 @@ def _expected(path: Path) -> list["Packet"]:
 
 
 def _compare(expected: list["Packet"], played: list["Packet"], path: Path) -> int:
-    from nodekeeper.tools.playback import first_missing
-    from nodekeeper.tools.telemetry import as_line
+    from nodekeeper.tools.recordings.playback import first_missing
+    from nodekeeper.tools.recordings.telemetry import as_line
 
     missing = first_missing(expected, played)
     if missing is not None:

@@ -56,7 +56,7 @@ def _replay(arguments: argparse.Namespace) -> int:
 
     from tqdm import tqdm
 
-    from nodekeeper.hil.scenario_file import parse_setting
+    from nodekeeper.hil.scenario.file import parse_setting
     from nodekeeper.hil.targets.choose import open_target
     from nodekeeper.tools.readers.orbit import read_orbit
     from nodekeeper.tools.replay.adviser import spacecraft_scenario

@@ -25,7 +25,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _print(arguments: argparse.Namespace) -> int:
-    from nodekeeper.tools.telemetry import Damage, as_line, as_record, read_bytes, scan
+    from nodekeeper.tools.recordings.telemetry import Damage, as_line, as_record, read_bytes, scan
 
     wanted = _wanted(arguments.packet)
     good = damaged = 0

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 from nodekeeper.host_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from nodekeeper.hil.packets import Value
-    from nodekeeper.hil.uplink import Command
+    from nodekeeper.hil.ground.packets import Value
+    from nodekeeper.hil.ground.uplink import Command
 
 _EXAMPLES = """examples:
   nodekeeper uplink flux flux_dsfu=1523 --key sat.key --counter 41
   nodekeeper uplink set box_m=300 authority=approve --key sat.key --counter 42
   nodekeeper uplink rules my-rules.txt --key sat.key --counter 44 --out rules.bin
 
-docs/interface.md lists the commands and their fields."""
+docs/reference/interface.md lists the commands and their fields."""
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -48,8 +48,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _build(arguments: argparse.Namespace) -> int:
-    from nodekeeper.hil import packets
     from nodekeeper.hil.builder.keys import bench_key, read_key
+    from nodekeeper.hil.ground import packets
 
     commands = _commands(arguments.command.lower().replace("-", "_"), arguments.values)
     key = read_key(arguments.key) if arguments.key else bench_key()
@@ -82,8 +82,8 @@ def _write_new(path: Path, data: bytes) -> None:
 
 def _commands(name: str, values: list[str]) -> list["Command"]:
     from nodekeeper.hil import dictionary
-    from nodekeeper.hil.scenario_file import parse_setting
-    from nodekeeper.hil.uplink import parameter_commands
+    from nodekeeper.hil.ground.uplink import parameter_commands
+    from nodekeeper.hil.scenario.file import parse_setting
 
     if name == "rules":
         return _rule_commands(values)
@@ -107,9 +107,9 @@ def _commands(name: str, values: list[str]) -> list["Command"]:
 
 
 def _rule_commands(values: list[str]) -> list["Command"]:
-    from nodekeeper.hil.rules import RULEBOOKS, compile_rules
-    from nodekeeper.hil.scenario_file import LIMIT_BYTES
-    from nodekeeper.hil.uplink import table_commands
+    from nodekeeper.hil.ground.uplink import table_commands
+    from nodekeeper.hil.scenario.file import LIMIT_BYTES
+    from nodekeeper.hil.scenario.rules import RULEBOOKS, compile_rules
     from nodekeeper.host_sim.textfile import read_text
 
     if len(values) != 1:

@@ -11,8 +11,8 @@ from datetime import UTC, datetime
 import brahe
 import numpy as np
 
-from nodekeeper.firmware.flight.laws.cloudsat import Fit
-from nodekeeper.firmware.flight.parameters import Parameters
+from nodekeeper.firmware.flight.generated.parameters import Parameters
+from nodekeeper.firmware.flight.laws.parabola import Fit
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.frames import (
     Array,

@@ -11,11 +11,11 @@ def generated_files() -> dict[str, str]:
     """Return the text of each generated file, by its path in the checkout."""
     declared = dictionary.load()
     return {
-        "firmware/flight/codes.py": flight.codes(declared),
-        "firmware/flight/parameters.py": flight.parameters(declared),
-        "firmware/flight/layouts.py": flight.layouts(declared),
-        "firmware/flight/downlink.py": flight.downlink(declared),
-        "docs/interface.md": interface(declared),
+        "firmware/flight/generated/codes.py": flight.codes(declared),
+        "firmware/flight/generated/parameters.py": flight.parameters(declared),
+        "firmware/flight/generated/layouts.py": flight.layouts(declared),
+        "firmware/flight/generated/telemetry.py": flight.telemetry(declared),
+        "docs/reference/interface.md": interface(declared),
         "docs/nodekeeper.xtce.xml": xtce(declared),
-        "docs/scenario-keys.md": scenario_keys(declared),
+        "docs/reference/scenario-keys.md": scenario_keys(declared),
     }

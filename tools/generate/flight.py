@@ -1,5 +1,6 @@
 """Generates the flight code's constants, parameters and packet codecs."""
 
+import textwrap
 from binascii import crc_hqx
 
 from nodekeeper.hil.dictionary import TYPES, Dictionary, Field, PacketType
@@ -12,7 +13,12 @@ def _module(title: str, lines: list[str]) -> str:
 
 
 def _tuple(name: str, items: list[str], indent: str = "") -> list[str]:
-    return [f"{indent}{name} = (", *(f"{indent}    {item}," for item in items), f"{indent})"]
+    rows = textwrap.wrap(", ".join(items) + ",", 96 - len(indent))
+    return [
+        f"{indent}{name} = (",
+        *(f"{indent}    {row}" for row in rows),
+        f"{indent})",
+    ]
 
 
 def codes(dictionary: Dictionary) -> str:
@@ -52,7 +58,7 @@ def _layout_row(field: Field) -> str:
     _, low, high = TYPES[field.type]
     if field.type != "i32" and (field.low, field.high) == (low, high):
         return ""
-    return f"({field.offset}, {field.item_bytes}, {field.count or 1}, {field.low}, {field.high})"
+    return f"({field.offset}, {field.item_bytes}, {field.count or 1}, {field.low}, {field.high}),"
 
 
 def layouts(dictionary: Dictionary) -> str:
@@ -63,13 +69,11 @@ def layouts(dictionary: Dictionary) -> str:
         "",
         "# For each: its length, then (offset, bytes, count, low, high) of fields with a range.",
     ]
-    lines += ["# fmt: off", "LAYOUTS = ("]
+    lines += ["LAYOUTS = ("]
     for packet in packets.values():
-        rows = [row for row in map(_layout_row, packet.fields) if row]
-        lines.append(f"    ({packet.total_bytes}, (  # {packet.name}")
-        lines += [f"        {row}," for row in rows]
-        lines.append("    )),")
-    lines += [")", "# fmt: on", "", *_crc_table()]
+        rows = map(_layout_row, packet.fields)
+        lines.append(f"    ({packet.total_bytes}, ({''.join(rows)})),  # {packet.name}")
+    lines += [")", "", *_crc_table()]
     return _module("What an incoming packet is checked with: lengths, ranges and the CRC.", lines)
 
 
@@ -83,11 +87,7 @@ def _crc_table() -> list[str]:
 
 def _sender(packet: PacketType) -> list[str]:
     arguments = ["self", *(f"{field.name}: int" for field in packet.fields)]
-    one_line = f"    def {packet.name}({', '.join(arguments)}) -> None:"
-    lines = ["", one_line]
-    if len(one_line) > 100:
-        lines = ["", f"    def {packet.name}(", *(f"        {a}," for a in arguments)]
-        lines.append("    ) -> None:")
+    lines = ["", f"    def {packet.name}({', '.join(arguments)}) -> None:"]
     if packet.fields:
         lines.append("        packet = self.packet")
     lines += [f"        put(packet, {f.offset}, {f.item_bytes}, {f.name})" for f in packet.fields]
@@ -95,9 +95,11 @@ def _sender(packet: PacketType) -> list[str]:
     return lines
 
 
-def downlink(dictionary: Dictionary) -> str:
-    lines = ["from .link import Sender", "from .wire import put", "", ""]
-    lines += ["class Downlink(Sender):", '    """One method for each packet."""']
+def telemetry(dictionary: Dictionary) -> str:
+    lines = ["from ..numeric.wire import put", "", "", "class Telemetry:"]
+    lines += ['    """One method for each packet. The link supplies `packet` and `send`."""', ""]
+    lines += ["    packet: bytearray", "", "    def send(self, apid: int, length: int) -> None:"]
+    lines += ['        """Complete the packet whose fields are in `packet`, and send it."""']
     for packet in dictionary.group("telemetry"):
         lines += _sender(packet)
     return _module("The packets that the flight code sends.", lines)

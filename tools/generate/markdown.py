@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+import mdformat
 from jinja2 import Environment, PackageLoader, StrictUndefined
+
+_AS_IN_THE_MAKEFILE = {"wrap": "no", "number": True, "compact_tables": True}
 
 
 def render(template: str, **values: object) -> str:
@@ -12,14 +15,15 @@ def render(template: str, **values: object) -> str:
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    return environment.get_template(template).render(**values)
+    page = environment.get_template(template).render(**values)
+    return mdformat.text(page, options=_AS_IN_THE_MAKEFILE, extensions={"gfm", "tables"})
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def line(cells: Sequence[object]) -> str:
         return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
 
-    return "\n".join([line(columns), "|" + "---|" * len(columns), *map(line, rows)])
+    return "\n".join([line(columns), line(["--"] * len(columns)), *map(line, rows)])
 
 
 def number(value: float) -> str:

@@ -1,11 +1,11 @@
-"""Writes docs/scenario-keys.md, from the scenario's models and the dictionary's parameters."""
+"""Writes docs/reference/scenario-keys.md, from the scenario's models and the dictionary."""
 
 import json
 from collections.abc import Iterator
 from typing import Any
 
 from nodekeeper.hil.dictionary import Dictionary, Parameter
-from nodekeeper.hil.scenario import Scenario
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.tools.generate.markdown import names, number, render, table
 
 Schema = dict[str, Any]

@@ -8,11 +8,11 @@ from typing import cast
 
 import numpy as np
 
-from nodekeeper.hil.briefing import Briefing, brief
-from nodekeeper.hil.flight_dynamics import KINDS, M_PER_DEG, Signature, design_grid
-from nodekeeper.hil.packets import Packet
-from nodekeeper.hil.scenario import GridConfig, Scenario
-from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.hil.bench.briefing import Briefing, brief
+from nodekeeper.hil.ground.flight_dynamics import KINDS, M_PER_DEG, Signature, design_grid
+from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.scenario.file import load_scenario
+from nodekeeper.hil.scenario.model import GridConfig, Scenario
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.model import Crossing

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nodekeeper.hil.avionics import fix_packet, time_packet
-from nodekeeper.hil.briefing import Briefing
-from nodekeeper.hil.faults import Faults
-from nodekeeper.hil.ground import GroundStation
-from nodekeeper.hil.lockstep import Lockstep
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.bench.avionics import fix_packet, time_packet
+from nodekeeper.hil.bench.briefing import Briefing
+from nodekeeper.hil.bench.faults import Faults
+from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.bench.station import GroundStation
+from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.uplink import Uplink
 from nodekeeper.hil.targets.base import Target
-from nodekeeper.hil.uplink import Uplink
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.receiver import Fix
 from nodekeeper.host_sim.weather import Weather

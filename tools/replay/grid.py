@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from nodekeeper.hil.flight_dynamics import M_PER_DEG
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.tools.replay.stretches import Stretch

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nodekeeper.hil.packets import ANGLE_PER_DEG
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc, iso_utc
 from nodekeeper.tools.replay.study import Replay

@@ -8,8 +8,8 @@ from functools import cached_property
 import brahe
 import numpy as np
 
-from nodekeeper.hil.flight_dynamics import KINDS, wrap_deg
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.ground.flight_dynamics import KINDS, wrap_deg
+from nodekeeper.hil.ground.packets import Packet
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, GM_M3PS2, Array, ecef_to_eci

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from nodekeeper.hil.briefing import Briefing
-from nodekeeper.hil.flight_dynamics import M_PER_DEG
-from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
-from nodekeeper.hil.scenario import Scenario
+from nodekeeper.hil.bench.briefing import Briefing
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import NodekeeperError

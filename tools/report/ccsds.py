@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from nodekeeper.hil.flight import Flight
+from nodekeeper.hil.bench.flight import Flight
 from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
 from nodekeeper.host_sim.timescale import GPS_EPOCH

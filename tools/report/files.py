@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from nodekeeper.hil.packets import ANGLE_PER_DEG
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG
 from nodekeeper.host_sim.errors import InputError, ToolError
 from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import iso_utc
@@ -16,7 +16,7 @@ from nodekeeper.tools.api import Result
 from nodekeeper.tools.report.run import run_report
 from nodekeeper.tools.report.story import Story
 from nodekeeper.tools.report.timeline import entries
-from nodekeeper.tools.scoring import NodeRow
+from nodekeeper.tools.scoring.score import NodeRow
 
 NODE_COLUMNS = (
     "time_utc",

@@ -4,10 +4,10 @@ import numpy as np
 
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.model import SpacecraftModel
-from nodekeeper.tools.relative_motion import relative_motion
 from nodekeeper.tools.report.charts import BLUE, GREEN, ORANGE, Chart
 from nodekeeper.tools.report.page import Block, Folded, Section
 from nodekeeper.tools.report.story import Story
+from nodekeeper.tools.scoring.relative_motion import relative_motion
 
 _SAMPLES = 8000
 _GOLDEN = (5**0.5 - 1) / 2

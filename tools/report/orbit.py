@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from nodekeeper.host_sim.coasting import mean_elements
 from nodekeeper.host_sim.model import Crossing
-from nodekeeper.host_sim.spacecraft import mean_elements
 from nodekeeper.tools.report.page import Block, Plot, Section
 from nodekeeper.tools.report.story import Story
 

@@ -6,7 +6,7 @@ A choice that has no wording here is shown by its name in the dictionary.
 from collections.abc import Sequence
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
 
 _VERDICTS = {
     "veto": "was vetoed",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.ground.packets import Packet
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc
 from nodekeeper.tools.api import Result

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.ground.packets import Packet
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.report import sentences
 from nodekeeper.tools.report.page import Block, Folded, Mark, Section, Table, Text, Tone, counted

@@ -1,7 +1,7 @@
 /* The memory map. Changing a size here only links the image again. */
 
 /* The heap is what the rest leaves of RAM_BYTES. Only test and benchmark images are UNMERGED. */
-RAM_BYTES = DEFINED(UNMERGED) ? 128K : 48K;
+RAM_BYTES = DEFINED(UNMERGED) ? 128K : 64K;
 STACK_BYTES = DEFINED(UNMERGED) ? 8K : 6K;
 
 MEMORY

@@ -6,15 +6,17 @@ It acts once an orbit on the raw error, gravity signature and all. The k_d sched
 between 300 and 400 km, and holds its end values outside them.
 """
 
-from ..fixed import add, clamp, subtract
-from ..flux import Flux
-from ..kernel import mul2_shift, mul_div, mul_shift
-from ..nodes import Node
-from ..parameters import Parameters
+from ..estimation.estimator import Estimator
+from ..estimation.flux import Flux
+from ..estimation.grid import Grid
+from ..estimation.shape import Shape
+from ..generated.parameters import Parameters
+from ..navigation.nodes import Node
+from ..numeric.fixed_point import add, clamp, subtract
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift
+from ..numeric.scales import HALVE, Q4, Q16, Q24
+from ..numeric.viper import const
 from ..plan import Plan
-from ..status import Status
-from ..track import Track
-from ..viper import const
 from .law import Law
 
 _DEGREES_PER_RADIAN_Q16 = const(3754936)
@@ -23,8 +25,12 @@ _DEGREES_PER_RADIAN_Q16 = const(3754936)
 class Classic(Law):
     SAVED = ("last_error_mm", "last_step", "change_mm", "first_sign", "serial", "carried_umps")
 
-    def __init__(self, track: Track, parameters: Parameters, flux: Flux, status: Status) -> None:
-        super().__init__(track, parameters, flux, status)
+    def __init__(
+        self, parameters: Parameters, grid: Grid, estimator: Estimator, shape: Shape, flux: Flux
+    ) -> None:
+        super().__init__(parameters, grid, estimator)
+        self.shape = shape
+        self.flux = flux
         self.last_error_mm = 0
         self.last_step = 0
         self.change_mm = 0  # of the error, each orbit
@@ -64,7 +70,7 @@ class Classic(Law):
 
     def propose(self, node: Node, plan: Plan) -> None:
         if node.controlled:
-            kr_q16 = mul_shift(self.parameters.kr_q24, _DEGREES_PER_RADIAN_Q16, 24)
+            kr_q16 = mul_shift(self.parameters.kr_q24, _DEGREES_PER_RADIAN_Q16, Q24)
             self._correct(node.error_mm, self.kd_q16(), kr_q16, plan)
 
     def too_small(self, along_umps: int) -> None:
@@ -72,18 +78,18 @@ class Classic(Law):
 
     def kd_q16(self) -> int:
         """k_d = 0.08 + F·(0.0083 − 3.25e-5·H + 3.0e-8·H²), H in km (eq. 14), times a scale."""
-        height_m = clamp(self.track.shape.height_m(), 300000, 400000)
+        height_m = clamp(self.shape.height_m(), 300000, 400000)
         slope = 32500000 - 30 * height_m  # 1e-12 for each km
         per_flux = 8300000 - mul_div(slope, height_m, 1000000)  # 1e-9
         kd_q16 = 5243 + mul_div(per_flux, self.flux.dsfu, 152588)
-        return mul_shift(kd_q16, self.parameters.kd_scale_q16, 16)
+        return mul_shift(kd_q16, self.parameters.kd_scale_q16, Q16)
 
     def _correct(self, error_mm: int, kd_q16: int, kr_q16: int, plan: Plan) -> None:
         lowering = self.parameters.lowering
         if error_mm <= 0 and not lowering:
             return
-        # The gains give a drift each orbit. Half of that, in Q4, is a shift of 16 − 3.
-        drift_q4 = mul2_shift(error_mm, kd_q16, self.change_mm, kr_q16, 13)
+        # The gains give a drift each orbit. Half of that, in Q4, is the drift each step.
+        drift_q4 = mul2_shift(error_mm, kd_q16, self.change_mm, kr_q16, Q16 + HALVE - Q4)
         if drift_q4 > 0 or lowering:
             delta_v_umps = add(self.delta_v_umps(drift_q4), self.carried_umps)
             self.carried_umps = 0

@@ -9,16 +9,18 @@ that comes early costs nothing and one that comes late costs a braking burn. Eac
 and split to bring the orbit back to frozen, which is free while the offset is smaller than it.
 """
 
-from ..angles import HALF, minus, plus
-from ..fixed import add, clamp, subtract
-from ..flux import Flux
-from ..kernel import mul2_shift, mul_div, mul_shift, root
-from ..nodes import Node
-from ..parameters import Parameters
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..estimation.shape import Shape
+from ..estimation.signature import Signature
+from ..generated.parameters import Parameters
+from ..navigation.nodes import Node
+from ..numeric.angles import HALF, minus, plus
+from ..numeric.fixed_point import add, clamp, subtract
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
+from ..numeric.scales import HALF_TURN_BITS, HALVE, ONE_Q16, Q4, Q10, Q14, Q16
+from ..numeric.viper import const
 from ..plan import Plan
-from ..status import Status
-from ..track import Track
-from ..viper import const
 from .law import Law
 
 _RECENT_STEPS = const(64)  # two days
@@ -31,23 +33,32 @@ _SHAPE_SAMPLES = const(8)
 class Deadband(Law):
     SAVED = ("samples", "recent_drag_q14", "usual_drag_q14")
 
-    def __init__(self, track: Track, parameters: Parameters, flux: Flux, status: Status) -> None:
-        super().__init__(track, parameters, flux, status)
+    def __init__(
+        self,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        shape: Shape,
+        signature: Signature,
+    ) -> None:
+        super().__init__(parameters, grid, estimator)
+        self.shape = shape
+        self.signature = signature
         self.samples = 0
         self.recent_drag_q14 = 0
         self.usual_drag_q14 = 0
 
     def see(self, node: Node) -> None:
-        if self.tracker.knows_drag():
-            drag_q14 = clamp(self.tracker.raw_drag_q10(), -0x1FFFFFF, 0x1FFFFFF) << 4
+        if self.estimator.knows_drag():
+            drag_q14 = clamp(self.estimator.raw_drag_q10(), -0x1FFFFFF, 0x1FFFFFF) << (Q14 - Q10)
             self.samples = min(self.samples + 1, _ROTATION_STEPS)
             recent = min(self.samples, _RECENT_STEPS)
             self.recent_drag_q14 += mul_div(drag_q14 - self.recent_drag_q14, 1, recent)
             self.usual_drag_q14 += mul_div(drag_q14 - self.usual_drag_q14, 1, self.samples)
 
     def acquire(self, node: Node, plan: Plan) -> None:
-        if self.track.shape.samples >= _SHAPE_SAMPLES:
-            self._add_pair(plan, self.tracker.drift_q4())
+        if self.shape.samples >= _SHAPE_SAMPLES:
+            self._add_pair(plan, self.estimator.drift_q4())
 
     def is_on_altitude(self, node: Node) -> bool:
         return super().is_on_altitude(node) and not self._is_unfrozen()
@@ -56,28 +67,30 @@ class Deadband(Law):
         """The box has room for far more than a day's drag."""
 
     def propose(self, node: Node, plan: Plan) -> None:
-        tracker, parameters = self.tracker, self.parameters
+        estimator, parameters = self.estimator, self.parameters
         # The gravity signature rides on the estimate, and the estimate is not exact.
         box_mm = parameters.box_mm
-        edge_mm = max(box_mm - self.track.signature.reach_mm - box_mm // 20, box_mm // 4)
-        steps = _NOTICE_STEPS + (plan.earliest_s - tracker.node_s) // self.grid.half_period_s()
-        error_mm, drift_q4 = tracker.error_mm(), tracker.drift_q4()
-        mean_drift_q4 = add(drift_q4, mul_shift(max(self.recent_drag_q14, 0), steps, 11))
-        coming_mm = add(error_mm, mul_shift(mean_drift_q4, steps, 4))
+        edge_mm = max(box_mm - self.signature.reach_mm - box_mm // 20, box_mm // 4)
+        steps = _NOTICE_STEPS + (plan.earliest_s - estimator.node_s) // self.grid.half_period_s()
+        error_mm, drift_q4 = estimator.error_mm(), estimator.drift_q4()
+        mean_drift_q4 = add(
+            drift_q4, mul_shift(max(self.recent_drag_q14, 0), steps, Q14 - Q4 + HALVE)
+        )
+        coming_mm = add(error_mm, mul_shift(mean_drift_q4, steps, Q4))
 
         if coming_mm >= edge_mm:
-            drag_q10 = max(min(self.recent_drag_q14, self.usual_drag_q14), 0) >> 4
-            drag_q10 = mul_shift(drag_q10, 0x10000 - parameters.drag_margin_q16, 16)
+            drag_q10 = max(min(self.recent_drag_q14, self.usual_drag_q14), 0) >> (Q14 - Q10)
+            drag_q10 = mul_shift(drag_q10, ONE_Q16 - parameters.drag_margin_q16, Q16)
             west_q4 = root(drag_q10 // 2 + 1, add(error_mm, edge_mm), 0, 0)
             if drift_q4 > -west_q4 // 2:
                 self._add_pair(plan, add(drift_q4, west_q4))
         elif coming_mm <= -edge_mm and parameters.lowering:
             # Stop the track. If it is already out, bring it back in about two days.
             back_q4 = max(subtract(-box_mm, error_mm), 0) >> 2
-            if subtract(drift_q4, back_q4 // 2) < -tracker.drift_deviation_q4():
+            if subtract(drift_q4, back_q4 // 2) < -estimator.drift_deviation_q4():
                 self._add_pair(plan, subtract(drift_q4, back_q4))
         if plan.count:
-            plan.due_s = self.track.exit_s(edge_mm) - _SPARE_STEPS * self.grid.half_period_s()
+            plan.due_s = estimator.exit_s(edge_mm) - _SPARE_STEPS * self.grid.half_period_s()
         elif self._is_unfrozen():
             self._add_pair(plan, 0)
 
@@ -86,12 +99,12 @@ class Deadband(Law):
         parameters = self.parameters
         if not (parameters.freeze and parameters.lowering):
             return False
-        known = self.track.shape.samples >= _SHAPE_SAMPLES
-        return known and self.track.shape.offset_mm() > parameters.shape_box_mm
+        known = self.shape.samples >= _SHAPE_SAMPLES
+        return known and self.shape.offset_mm() > parameters.shape_box_mm
 
     def _add_pair(self, plan: Plan, drift_q4: int) -> None:
         """Δv = (V/4)·(Δa/a ± Δe), on the line of the offset from frozen, half an orbit apart."""
-        grid, shape = self.grid, self.track.shape
+        grid, shape = self.grid, self.shape
         total_umps = self.delta_v_umps(drift_q4)
         if total_umps < 0 and not self.parameters.lowering:
             return
@@ -101,11 +114,11 @@ class Deadband(Law):
         shape_umps = grid.delta_v_umps(shape.offset_mm())
         if not self._is_unfrozen():
             shape_umps = min(shape_umps, abs(total_umps))
-        ahead = minus(shape.mending_angle(), self.tracker.latitude_argument(plan.earliest_s))
+        ahead = minus(shape.mending_angle(), self.estimator.latitude_argument(plan.earliest_s))
         if ahead < 0:
             ahead = plus(ahead, HALF)
             shape_umps = -shape_umps
-        first_s = plan.earliest_s + mul_shift(ahead, grid.half_period_s(), 30)
+        first_s = plan.earliest_s + mul_shift(ahead, grid.half_period_s(), HALF_TURN_BITS)
         plan.slides = False
         plan.add(first_s, mul2_shift(total_umps, 1, shape_umps, 1, 1), 0, 0)
         plan.add(first_s + grid.half_period_s(), mul2_shift(total_umps, 1, shape_umps, -1, 1), 0, 0)

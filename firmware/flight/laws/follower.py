@@ -1,19 +1,23 @@
-"""What the laws that follow a leader share. By itself it is the law `none`, which only drifts.
+"""What the laws that follow a leader share.
 
 The difference in drag pulls a follower one way along the track, as gravity pulls a ball. Distances
 called downhill count that way. At `trigger_km` a burn throws it back uphill, to turn at `turn_km`;
 if the air thins and it reaches `brake_km`, a burn stops it (Keenan 2001, section 4).
 """
 
-from .. import codes
-from ..angles import HALF, minus, plus
-from ..fixed import add, subtract
-from ..kernel import mul_div, mul_shift, root
-from ..nodes import Node
-from ..parameters import Parameters
+from ..bus.events import Events
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..formation.relative import ABOVE, CENTER, DRAG, FALL_Q16, Relative
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..navigation.nodes import Node
+from ..numeric.angles import HALF, minus, plus
+from ..numeric.fixed_point import add, subtract
+from ..numeric.kernel import mul_div, mul_shift, root
+from ..numeric.scales import HALF_TURN_BITS, ONE_Q16, Q4, Q8
+from ..numeric.viper import const
 from ..plan import Plan
-from ..relative import ABOVE, CENTER, DRAG, FALL_Q16, Relative
-from ..viper import const
 from .law import Law
 
 _PLANE_TILTS = const(6)  # J2 turns the plane by this many tilts in the 50 days allowed for it
@@ -24,10 +28,17 @@ _SLOWEST_STEPS = const(2048)  # even with no drag, a throw crosses the box in th
 class Follower(Law):
     """It keeps no grid, so Mode 1 never ends. `Guidance` calls `follow`, in a tick of its own."""
 
-    def __init__(self, relative: Relative) -> None:
+    def __init__(
+        self,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        relative: Relative,
+        events: Events,
+    ) -> None:
+        super().__init__(parameters, grid, estimator)
         self.relative = relative
-        self.grid = relative.track.grid
-        self.parameters = relative.track.parameters
+        self.events = events
         self.stale = False
 
     def is_on_altitude(self, node: Node) -> bool:
@@ -44,9 +55,7 @@ class Follower(Law):
         was_stale, self.stale = self.stale, relative.is_stale()
         if self.stale:
             if not was_stale:
-                track = relative.track
-                age_min = (track.clock.now_s - relative.node_s) // 60
-                track.events.report(codes.EVENT_LEADER_STALE, age_min)
+                self.events.report(codes.EVENT_LEADER_STALE, relative.age_s() // 60)
             self._retreat(plan)
         elif relative.node_s > relative.burns[0] + 2 * self.grid.half_period_s():
             self.keep(plan)  # only once the last burn's effect has been seen
@@ -63,7 +72,7 @@ class Follower(Law):
         if keep_out_mm and not relative.is_clear(4 * keep_out_mm, _RETREAT_S):
             aside_mm = add(relative.offset_mm(), mul_shift(keep_out_mm + relative.noise_mm, 8, 0))
             away = 1 if relative.now[CENTER] < relative.leader_mm() else -1
-            change_mm = subtract(away * aside_mm, relative.now[ABOVE] >> 4)
+            change_mm = subtract(away * aside_mm, relative.now[ABOVE] >> Q4)
             plan.purpose = codes.PURPOSE_RETREAT
             plan.add_hohmann(self.grid.delta_v_umps(change_mm), self.grid.half_period_s())
 
@@ -76,13 +85,13 @@ class Follower(Law):
         """Return the height above the leader that the thresholds call for, if they call."""
         relative, sign = self.relative, self.downhill()
         downhill_mm = -sign * relative.now[CENTER]
-        height_mm = sign * relative.now[ABOVE] >> 4
+        height_mm = sign * relative.now[ABOVE] >> Q4
         wanted_mm = threshold_height_mm(self.parameters, downhill_mm, height_mm, self.pull_q10())
         if wanted_mm is None:
             return None
         # The box is on the ground, where a distance along the track counts a sixteenth.
         left_mm = max(subtract(mul_shift(self.parameters.box_mm, 16, 0), abs(downhill_mm)), 0)
-        steps = mul_div(left_mm, 1 << 16, mul_shift(abs(height_mm) + 1, FALL_Q16, 8)) >> 8
+        steps = mul_div(left_mm, ONE_Q16, mul_shift(abs(height_mm) + 1, FALL_Q16, Q8)) >> Q8
         plan.exit_s = plan.earliest_s + min(steps, _SLOWEST_STEPS) * self.grid.half_period_s()
         return sign * wanted_mm
 
@@ -115,12 +124,12 @@ class Follower(Law):
         """Return when the orbit next reaches an angle from the node, and fix the plan there."""
         plan.slides = False
         from_s = plan.earliest_s + self.parameters.max_burn_ms // 2000 + 1
-        ahead = minus(angle, self.relative.track.tracker.latitude_argument(from_s))
+        ahead = minus(angle, self.estimator.latitude_argument(from_s))
         half_period_s = self.grid.half_period_s()
         if ahead < 0:
             from_s += half_period_s
             ahead = plus(ahead, HALF)
-        return from_s + mul_shift(ahead, half_period_s, 30)
+        return from_s + mul_shift(ahead, half_period_s, HALF_TURN_BITS)
 
 
 def threshold_height_mm(

@@ -1,4 +1,4 @@
-"""Holds the tracker's estimate on the grid, with a small burn after every node.
+"""Holds the estimator's estimate on the grid, with a small burn after every node.
 
     wanted drift = −error_gain·error, but no faster than drag can stop
     burn = drag until the next burn + drift_gain·(drift − wanted drift)
@@ -7,20 +7,32 @@ Drag is fed forward, so the error needs no offset to sustain it. Each burn is pl
 also brings the orbit back toward frozen, and a large one is split into a pair.
 """
 
-from ..angles import HALF, minus, plus
-from ..fixed import add, clamp, subtract
-from ..kernel import mul2_shift, mul_div, mul_shift, root
-from ..nodes import Node
+from ..arbitration.status import Status
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..estimation.shape import Shape
+from ..generated.parameters import Parameters
+from ..navigation.nodes import Node
+from ..numeric.angles import HALF, minus, plus
+from ..numeric.fixed_point import add, clamp, subtract
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
+from ..numeric.scales import HALF_TURN_BITS, HALVE, ONE_Q8, ONE_Q16, Q4, Q8, Q10, Q16
+from ..numeric.viper import const
 from ..plan import Plan
-from ..viper import const
 from .law import Law
 
-_ONE_STEP_Q8 = const(256)
 _FREEZE_STEPS = const(16)  # over which to remove an offset from the frozen orbit
 _CLEAR_OF_NODE_S = const(150)  # a burn should be over before the next node
 
 
 class Precision(Law):
+    def __init__(
+        self, parameters: Parameters, grid: Grid, estimator: Estimator, shape: Shape, status: Status
+    ) -> None:
+        super().__init__(parameters, grid, estimator)
+        self.shape = shape
+        self.status = status
+
     def propose(self, node: Node, plan: Plan) -> None:
         grid = self.grid
         half_period_s = grid.half_period_s()
@@ -29,7 +41,7 @@ class Precision(Law):
         span_q8 = self._span_q8(plan)
         delta_v_umps = self._delta_v_umps(center_s, span_q8)
         if abs(grid.altitude_mm(delta_v_umps)) > self.parameters.split_mm:
-            span_q8 = max(span_q8, 2 * _ONE_STEP_Q8)
+            span_q8 = max(span_q8, 2 * ONE_Q8)
             plan.add_hohmann(self._delta_v_umps(center_s, span_q8), half_period_s)
         elif self.parameters.freeze and delta_v_umps > 0:
             self._place(plan, span_q8)
@@ -39,35 +51,35 @@ class Precision(Law):
     def _span_q8(self, plan: Plan) -> int:
         """Return the steps until the burn after this one: more if it must wait for a window."""
         half_period_s = self.grid.half_period_s()
-        waiting = (plan.earliest_s - self.tracker.node_s) // half_period_s
+        waiting = (plan.earliest_s - self.estimator.node_s) // half_period_s
         # A window that opens just after the next node leaves no room for that node's burn either.
         closed = self.status.closed_s(plan.earliest_s + half_period_s * 5 // 4) // half_period_s
         if closed:
             # The track runs west by drag·steps²/8. Keep that within three quarters of the box.
-            room_mm = add(self.tracker.error_mm(), self.parameters.box_mm * 3 // 4)
-            longest = root(mul_div(room_mm, 8 << 10, self.tracker.drag_q10() + 1), 1, 0, 0)
+            room_mm = add(self.estimator.error_mm(), self.parameters.box_mm * 3 // 4)
+            longest = root(mul_div(room_mm, 8 << Q10, self.estimator.drag_q10() + 1), 1, 0, 0)
             closed = clamp(longest - 1, 0, closed)
-        return (1 + waiting + closed) * _ONE_STEP_Q8
+        return (1 + waiting + closed) * ONE_Q8
 
     def _delta_v_umps(self, center_s: int, span_q8: int) -> int:
         """Size a burn at `center_s` that must last for `span_q8` steps."""
-        tracker, parameters = self.tracker, self.parameters
-        drag_q10 = tracker.drag_q10()
-        ahead_q8 = mul_div(center_s - tracker.node_s, _ONE_STEP_Q8, self.grid.half_period_s())
-        gained_q4 = mul_shift(drag_q10, ahead_q8, 14)
-        drift_q4 = add(tracker.drift_q4(), gained_q4)
+        estimator, parameters = self.estimator, self.parameters
+        drag_q10 = estimator.drag_q10()
+        ahead_q8 = mul_div(center_s - estimator.node_s, ONE_Q8, self.grid.half_period_s())
+        gained_q4 = mul_shift(drag_q10, ahead_q8, Q10 + Q8 - Q4)
+        drift_q4 = add(estimator.drift_q4(), gained_q4)
         error_mm = add(
-            tracker.error_mm(), mul_shift(subtract(drift_q4, gained_q4 // 2), ahead_q8, 12)
+            estimator.error_mm(), mul_shift(subtract(drift_q4, gained_q4 // 2), ahead_q8, Q4 + Q8)
         )
 
         # Between burns the track runs out and back, so the drift before each is half the drag's.
-        half_q4 = mul_shift(drag_q10, span_q8, 15)
-        wanted_q4 = mul_div(error_mm, -parameters.error_gain_q16, span_q8 << 4)
+        half_q4 = mul_shift(drag_q10, span_q8, Q10 + Q8 - Q4 + HALVE)
+        wanted_q4 = mul_div(error_mm, -parameters.error_gain_q16, span_q8 << (Q16 - Q8 - Q4))
         if error_mm > 0 and not parameters.lowering:
             # Only drag can stop a westward run. Plan on half of it: √(2·(drag / 2)·error).
-            wanted_q4 = max(wanted_q4, -root(drag_q10 >> 2, error_mm, 0, 0))
+            wanted_q4 = max(wanted_q4, -root(drag_q10 >> (Q10 - 2 * Q4), error_mm, 0, 0))
         excess_q4 = subtract(subtract(drift_q4, half_q4), wanted_q4)
-        burn_q4 = mul2_shift(half_q4, 2 << 16, excess_q4, parameters.drift_gain_q16, 16)
+        burn_q4 = mul2_shift(half_q4, 2 * ONE_Q16, excess_q4, parameters.drift_gain_q16, Q16)
 
         if burn_q4 < 0:
             # Lowering spends twice, so leave it to drag unless the track would leave its box.
@@ -79,7 +91,7 @@ class Precision(Law):
                 else 0
             )
         # A burn too many is slow to undo, so hold back what the estimate cannot vouch for.
-        doubt_q4 = tracker.drift_deviation_q4() - 2 * half_q4
+        doubt_q4 = estimator.drift_deviation_q4() - 2 * half_q4
         return self.delta_v_umps(clamp(burn_q4 - doubt_q4, 0, burn_q4))
 
     def _place(self, plan: Plan, span_q8: int) -> None:
@@ -87,20 +99,20 @@ class Precision(Law):
 
         Successive burns are half an orbit apart, so their equal parts leave the shape alone.
         """
-        tracker, shape, grid = self.tracker, self.track.shape, self.grid
-        ahead = minus(shape.mending_angle(), tracker.latitude_argument(plan.earliest_s))
+        estimator, shape, grid = self.estimator, self.shape, self.grid
+        ahead = minus(shape.mending_angle(), estimator.latitude_argument(plan.earliest_s))
         helps = ahead >= 0
         if not helps:
             ahead = plus(ahead, HALF)
         half_period_s = grid.half_period_s()
-        wait_s = mul_shift(ahead, half_period_s, 30)
+        wait_s = mul_shift(ahead, half_period_s, HALF_TURN_BITS)
         center_s = plan.earliest_s + min(wait_s, half_period_s - 2 * _CLEAR_OF_NODE_S)
 
         delta_v_umps = self._delta_v_umps(center_s, span_q8)
         extra_umps = clamp(
             grid.delta_v_umps(shape.offset_mm() // _FREEZE_STEPS),
             0,
-            self.delta_v_umps(tracker.drag_q10() >> 6),
+            self.delta_v_umps(estimator.drag_q10() >> (Q10 - Q4)),
         )
         delta_v_umps = add(delta_v_umps, extra_umps if helps else -extra_umps)
         if delta_v_umps > 0:

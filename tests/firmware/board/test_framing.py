@@ -7,14 +7,14 @@ from binascii import crc_hqx
 import pytest
 from probe import open_functions
 
-from nodekeeper.firmware.flight import kernel_twin
-from nodekeeper.firmware.flight.wire import CRC_TABLE
-from nodekeeper.hil import packets
+from nodekeeper.firmware.flight.generated.layouts import CRC_TABLE
+from nodekeeper.firmware.flight.numeric import kernel_twin
+from nodekeeper.hil.ground import packets
 
 SOURCE = """
 from array import array
-from flight.kernel import crc16, deframe
-from flight.wire import CRC_TABLE
+from flight.numeric.kernel import crc16, deframe
+from flight.generated.layouts import CRC_TABLE
 chunk, packet, state = bytearray(6), bytearray(12), array("H", (0, 0, 0))
 
 def feed(a, b):

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 from probe import BOOT, RENODE, TARGETS, needs_renode, open_functions, open_probe, read_exactly
 
-from nodekeeper.firmware.flight import kernel_twin
+from nodekeeper.firmware.flight.numeric import kernel_twin
 from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.host_sim.errors import ToolError
 
@@ -19,7 +19,7 @@ SECTOR = 128 * 1024
 SOURCE = """
 import board, builtins, micropython
 from board import flash_erase, measure, reset
-from flight.kernel import mul2_shift, mul_div, mul_shift, root, sha256
+from flight.numeric.kernel import mul2_shift, mul_div, mul_shift, root, sha256
 message, digest, word = bytearray(200), bytearray(32), bytearray(4)
 boots = 0
 

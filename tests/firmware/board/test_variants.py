@@ -5,8 +5,8 @@ import hashlib
 from probe import open_functions
 
 SOURCE = """
-from flight.kernel import mul_div, mul_shift, sha256
-from flight.viper import micropython, ptr8
+from flight.numeric.kernel import mul_div, mul_shift, sha256
+from flight.numeric.viper import micropython, ptr8
 data, digest = bytearray(b"abc"), bytearray(32)
 
 @micropython.viper

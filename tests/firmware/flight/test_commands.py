@@ -8,7 +8,7 @@ import pytest
 from bench import Bench
 from trials import DECLARED, with_crc
 
-from nodekeeper.hil import packets
+from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.checked import load_checked
 
 COMMANDS = DECLARED.group("command")
@@ -29,7 +29,7 @@ def test_the_tag_is_pythons_hmac_for_any_key_and_length():
         key = rng.randbytes(32)
         signed = rng.randbytes(5) + bytes([length + 27]) + rng.randbytes(length - 10) + b"\0\0\0\1"
         packet = bytearray(signed + hmac.digest(key, signed, "sha256") + bytes(2))
-        signing = load_checked("signing").Signing(key)
+        signing = load_checked("bus.signing").Signing(key)
         assert DECLARED.choices["result"][signing.check(packet)] == "accepted"
 
 

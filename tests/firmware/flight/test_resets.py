@@ -8,13 +8,13 @@ from probe import needs_renode, open_probe
 from reset_trials import fly_through_resets, interrupt_renode, reset_after_lines
 
 from nodekeeper import firmware
-from nodekeeper.hil import packets
+from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES
 
 MAIN = (Path(firmware.__file__).parent / "board" / "main.py").read_text()
 HANGS_ON_FLUX = """
-from flight.flux import Flux
+from flight.estimation.flux import Flux
 def hang(flux, dsfu, now_s):
     while True:
         pass
@@ -33,7 +33,7 @@ def test_a_reset_between_nodes_changes_no_burn(upset, law):
             if upsets:
                 getattr(bench.target, upset)()
                 bench.exchange([])
-        thruster = bench.target.computer.guidance.thruster
+        thruster = bench.target.computer.parts.thruster
         return [burn.fields for burn in bench.burns], thruster.propellant_mg
 
     undisturbed = burns(False)
@@ -116,7 +116,7 @@ def test_with_a_flipped_bit_in_every_copy_it_stays_up_and_does_not_burn(desk, na
 
 def break_the_law(desk, times):
     """Make the law raise when it next has to act, so many times."""
-    law = desk.target.computer.guidance.laws[desk.target.computer.parameters.law]
+    law = desk.target.computer.parts.laws[desk.target.computer.parts.parameters.law]
     propose, left = law.propose, list(range(times))
 
     def failing(node, plan):

@@ -5,6 +5,7 @@ Pin this release's record with `python tests/firmware/flight/test_stored_format.
 
 import itertools
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -51,6 +52,11 @@ def make_record():
     return record
 
 
+def without_class(name):
+    """A record depends on a part's place alone, so classes and files may be renamed."""
+    return re.sub(r" \w+\.", " ", name)
+
+
 def assert_loads(record):
     for title, stored in record.items():
         board = MemoryBoard(bytes(32))
@@ -59,9 +65,9 @@ def assert_loads(record):
         at, copy = stored["sector"] * 128 * 1024 + stored["slot"], bytes.fromhex(stored["copy"])
         board.flash[at : at + len(copy)] = copy
         assert store.restore()
-        loaded = values(store)
+        loaded = {without_class(name): words for name, words in values(store).items()}
         for name, words in stored["values"].items():
-            assert loaded.get(name, [])[: len(words)] == words, name
+            assert loaded.get(without_class(name), [])[: len(words)] == words, name
 
 
 @pytest.mark.parametrize("path", sorted(PINNED.glob("*.json")), ids=lambda path: path.stem)
@@ -70,7 +76,7 @@ def test_a_pinned_record_loads(path):
 
 
 def test_appending_a_name_keeps_old_records_and_moving_one_is_noticed(monkeypatch):
-    grid = type(Computer(MemoryBoard(bytes(32))).guidance.track.grid)
+    grid = type(Computer(MemoryBoard(bytes(32))).parts.grid)
     names = grid.SAVED
     monkeypatch.setattr(grid, "SAVED", names[:-2])
     older = make_record()

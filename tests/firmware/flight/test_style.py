@@ -101,7 +101,7 @@ def test_each_forbidden_form_is_found(line):
 @pytest.mark.parametrize("kind", ["unix", "qemu"])
 def test_an_allocation_in_the_real_loop_fails(kind):
     main = (FOLDER.parent / "board" / "main.py").read_text()
-    allocating = "from flight.flux import Flux\nFlux.receive = lambda *arguments: 0\n"
+    allocating = "from flight.estimation.flux import Flux\nFlux.receive = lambda *arguments: 0\n"
     with open_probe(kind, allocating + main) as target:
         bench = Bench(target)
         replies = bench.bus.restart(bench.uplink.sign("flux", {"flux_dsfu": 1500}))

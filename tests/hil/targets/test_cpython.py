@@ -8,7 +8,7 @@ from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES, MemoryBoard
 
 TOP = 2**30 - 1
-HEAD = "from nodekeeper.firmware.flight.viper import micropython\n"
+HEAD = "from nodekeeper.firmware.flight.numeric.viper import micropython\n"
 
 
 def run(body, x, viper=False):
@@ -52,7 +52,7 @@ def test_the_checked_target_raises_an_overflow_that_flight_would_contain(checked
     monkeypatch.setenv("NODEKEEPER_CHECK_INTEGERS", str(int(checked)))
     bench = Bench(CPythonTarget()).set_up()
     bench.fly_until("node")
-    bench.target.computer.guidance.track.grid.step = TOP
+    bench.target.computer.parts.grid.step = TOP
     if checked:
         with pytest.raises(OverflowError, match="31-bit"):
             bench.fly_until("node")

@@ -1,11 +1,11 @@
 import tempfile
 from pathlib import Path
 
-from nodekeeper.firmware.flight import codes
-from nodekeeper.firmware.flight.navigation import Navigation
-from nodekeeper.hil import packets
-from nodekeeper.hil.faults import parse_fault
-from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.firmware.flight.generated import codes
+from nodekeeper.firmware.flight.navigation.navigator import Navigation
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.scenario.faults import parse_fault
+from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.qemu_counting import CountingQemuTarget
 from nodekeeper.tools.api import prepare

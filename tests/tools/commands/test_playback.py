@@ -2,12 +2,12 @@ from functools import cache
 
 import pytest
 
-from nodekeeper.hil.faults import parse_fault
-from nodekeeper.hil.scenario_file import load_scenario
+from nodekeeper.hil.scenario.faults import parse_fault
+from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.memory_board import MemoryBoard
 from nodekeeper.tools import api
-from nodekeeper.tools.playback import Recording
+from nodekeeper.tools.recordings.playback import Recording
 
 NOISE = "bus-noise@0.05"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from nodekeeper.hil import packets
-from nodekeeper.hil.lockstep import Lockstep
+from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.cpython import CPythonTarget
 from nodekeeper.hil.targets.memory_board import MemoryBoard
 
@@ -17,14 +17,14 @@ def uplink(nodekeeper, tmp_path):
 def answers(data, key=KEY):
     target = CPythonTarget(MemoryBoard(key))
     acks = [reply for reply in Lockstep(target).exchange_bytes(data) if reply.name == "ack"]
-    return [ack.choice("result") for ack in acks], target.computer
+    return [ack.choice("result") for ack in acks], target.computer.parts
 
 
 def test_parameters_in_scenario_units_reach_the_flight_code(uplink):
     status, out, err = uplink("set", "box_m=312.5", "control.authority=Advise", "--counter=41")
     results, computer = answers(bytes.fromhex(out))
     assert (status, results) == (0, ["accepted"] * 2)
-    assert (computer.parameters.box_mm, computer.parameters.authority) == (312500, 0)
+    assert (computer.parts.parameters.box_mm, computer.parts.parameters.authority) == (312500, 0)
     assert "next counter is 43" in err
     assert answers(bytes.fromhex(out), key=bytes(32))[0] == ["forged"] * 2
 

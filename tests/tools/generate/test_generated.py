@@ -6,8 +6,9 @@ import pytest
 import space_packet_parser
 from spacepackets.ccsds import PacketType, SequenceFlags, SpacePacketHeader
 
-from nodekeeper.hil import dictionary, packets
-from nodekeeper.hil.scenario_file import built_in_names, load_scenario
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.scenario.file import built_in_names, load_scenario
 from nodekeeper.tools import api
 from nodekeeper.tools.generate.files import generated_files
 
@@ -55,7 +56,7 @@ def test_spacepackets_accepts_our_headers(telemetry):
 
 
 def test_the_signed_example_follows_the_pages_own_recipe():
-    page = GENERATED["docs/interface.md"]
+    page = GENERATED["docs/reference/interface.md"]
     raw = bytes.fromhex(re.search(r"before framing:\s+```(.*?)```", page, re.DOTALL)[1])
     assert raw[6:12] == (1523).to_bytes(2) + (7).to_bytes(4)
     assert raw[12:-2] == hmac.digest(bytes(range(32)), raw[:12], "sha256")
@@ -64,7 +65,7 @@ def test_the_signed_example_follows_the_pages_own_recipe():
 
 def test_the_interface_lays_out_every_table():
     for table in dictionary.load().choices["table"]:
-        assert f"\n### {table.capitalize()}\n" in GENERATED["docs/interface.md"]
+        assert f"\n### {table.capitalize()}\n" in GENERATED["docs/reference/interface.md"]
 
 
 def test_every_key_of_the_built_in_scenarios_is_listed():
@@ -78,5 +79,7 @@ def test_every_key_of_the_built_in_scenarios_is_listed():
                 yield from keys(inner)
 
     used = {key for name in built_in_names() for key in keys(load_scenario(name).model_dump())}
-    listed = set(re.findall(r"^(?:\| |## )`\[*(\w+)", GENERATED["docs/scenario-keys.md"], re.M))
+    listed = set(
+        re.findall(r"^(?:\| |## )`\[*(\w+)", GENERATED["docs/reference/scenario-keys.md"], re.M)
+    )
     assert used | set(dictionary.load().parameters) <= listed

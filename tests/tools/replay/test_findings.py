@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nodekeeper.hil.flight_dynamics import M_PER_DEG
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.readers.orbit import read_orbit
 from nodekeeper.tools.replay import energy, relative

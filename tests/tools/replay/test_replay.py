@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from nodekeeper.hil import packets
+from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.replay.adviser import spacecraft_scenario

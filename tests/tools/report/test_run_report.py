@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.packets import Packet
+from nodekeeper.hil.ground.packets import Packet
 from nodekeeper.tools import api
 from nodekeeper.tools.design.coverage import gaps_km
 from nodekeeper.tools.report import sentences, timeline, track
 from nodekeeper.tools.report.files import write_results
 from nodekeeper.tools.report.run import run_report
 from nodekeeper.tools.report.story import Story
-from nodekeeper.tools.scoring import NodeRow
+from nodekeeper.tools.scoring.score import NodeRow
 
 HOSTILE = "<img src=x onerror=alert(1)></title>{{ 7*7 }} $\\x$ \"'衛星" + "W" * 130
 VETO = "always go weight 0.5\nif propellant is known then veto"

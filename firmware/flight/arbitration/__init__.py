@@ -1,0 +1,1 @@
+"""Whether and when a proposed burn may go: fuzzy rules, and hard limits outside them."""

@@ -1,0 +1,115 @@
+"""The hard limits. They stand outside the fuzzy rules, and no table can touch them.
+
+Every burn passes `check` as it is commanded, whatever was decided before.
+"""
+
+from ..bus.clock import Clock
+from ..estimation.estimator import NOMINAL_Q20
+from ..estimation.grid import Grid
+from ..estimation.shape import Shape
+from ..estimation.thruster import Thruster
+from ..estimation.track import Track
+from ..formation.relative import Relative
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..health import Health
+from ..numeric.fixed_point import add, words
+from ..numeric.kernel import mul_shift
+from ..numeric.scales import Q20
+from ..numeric.viper import const
+from ..plan import Burn
+
+# Any 24 hours touch 25 clock hours. One more covers a burn that is commanded in one hour and
+# ends in the next.
+_HOURS = const(26)
+
+
+class Limits:
+    SAVED = ("hour", "spent_umps")
+
+    def __init__(
+        self,
+        clock: Clock,
+        parameters: Parameters,
+        health: Health,
+        track: Track,
+        grid: Grid,
+        shape: Shape,
+        relative: Relative,
+        thruster: Thruster,
+    ) -> None:
+        self.clock = clock
+        self.parameters = parameters
+        self.health = health
+        self.track = track
+        self.grid = grid
+        self.shape = shape
+        self.relative = relative
+        self.thruster = thruster
+        self.hour = 0
+        self.spent_umps = words(_HOURS)
+
+    def forbidden(self) -> int:
+        """Return the limit that forbids every burn just now, if one does."""
+        if self.health.safe:
+            return codes.LIMIT_SAFE_MODE
+        if self.parameters.inhibit:
+            return codes.LIMIT_INHIBIT
+        return codes.LIMIT_NONE if self.track.is_valid() else codes.LIMIT_NAVIGATION
+
+    def check(self, burn: Burn, duration_ms: int, along_umps: int) -> int:
+        """Return the limit that a burn would break, if any.
+
+        `duration_ms` and `along_umps` are its own, plus those of burns that will come before it.
+        """
+        parameters, thruster = self.parameters, self.thruster
+        limit = self.forbidden()
+        if limit:
+            return limit
+        if burn.duration_ms > parameters.max_burn_ms:
+            return codes.LIMIT_LONGEST_BURN
+        if self._charge_umps(duration_ms) > self.allowance_umps():
+            return codes.LIMIT_DAILY_DELTA_V
+        if thruster.propellant_mg - thruster.used_mg(duration_ms) < parameters.reserve_mg:
+            return codes.LIMIT_RESERVE
+        height_m = self.shape.height_m() + self.grid.altitude_mm(along_umps) // 1000
+        if burn.along_umps < 0 and height_m < parameters.floor_m:
+            return codes.LIMIT_FLOOR
+        if burn.along_umps > 0 and height_m > parameters.ceiling_m:
+            return codes.LIMIT_CEILING
+        return self.relative.check(burn) if parameters.keep_out_mm else codes.LIMIT_NONE
+
+    def budget_umps(self) -> int:
+        """Return the largest Δv that a plan may ask for and still fit the day's allowance."""
+        strength_q20 = self.thruster.strength_q20()
+        allowance_umps = self.allowance_umps()
+        if strength_q20 < NOMINAL_Q20:
+            allowance_umps = mul_shift(allowance_umps, strength_q20, Q20)
+        return allowance_umps - (allowance_umps >> 6)  # room for rounding
+
+    def allowance_umps(self) -> int:
+        self._forget_old_hours()
+        left_umps = self.parameters.max_daily_umps
+        for spent_umps in self.spent_umps:
+            left_umps = left_umps - spent_umps if left_umps > spent_umps else 0
+        return left_umps
+
+    def spend(self, duration_ms: int) -> None:
+        self._forget_old_hours()
+        at = self.hour % _HOURS
+        self.spent_umps[at] = add(self.spent_umps[at], self._charge_umps(duration_ms))
+
+    def _charge_umps(self, duration_ms: int) -> int:
+        """A burn counts at its nominal or its calibrated Δv, whichever is more."""
+        nominal_umps = self.thruster.nominal_umps(duration_ms)
+        strength_q20 = self.thruster.strength_q20()
+        if strength_q20 > NOMINAL_Q20:
+            return mul_shift(nominal_umps, strength_q20, Q20)
+        return nominal_umps
+
+    def _forget_old_hours(self) -> None:
+        hour = self.clock.now_s // 3600
+        passed = hour - self.hour
+        for ahead in range(passed if passed < _HOURS else _HOURS):
+            self.spent_umps[(self.hour + 1 + ahead) % _HOURS] = 0
+        self.hour = hour

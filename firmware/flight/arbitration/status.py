@@ -1,0 +1,75 @@
+"""What the rest of the spacecraft last said: its battery and its windows. It all goes stale."""
+
+from array import array
+
+from ..bus.clock import Clock
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..numeric.viper import const, micropython, ptr8, ptr16
+from ..numeric.wire import i16, i32, u16
+from .fuzzy import UNKNOWN
+
+_EDGES = const(8)
+
+
+@micropython.viper
+def _share_percent(edges: ptr16, kind: int, start_s: int, end_s: int, horizon_s: int) -> int:
+    if start_s < 0 or end_s > horizon_s:
+        return int(UNKNOWN)
+    total_s = 0
+    at = kind * _EDGES
+    while at < (kind + 1) * _EDGES:
+        opens_s = edges[at] if edges[at] > start_s else start_s
+        closes_s = edges[at + 1] if edges[at + 1] < end_s else end_s
+        if closes_s > opens_s:
+            total_s += closes_s - opens_s
+        at += 2
+    span_s = end_s - start_s
+    return 100 if total_s >= span_s else (100 * total_s + span_s - 1) // span_s
+
+
+class Status:
+    """Nothing here is saved: after a reset it is unknown until the spacecraft repeats it."""
+
+    def __init__(self, clock: Clock, parameters: Parameters) -> None:
+        self.clock = clock
+        self.parameters = parameters
+        self.battery = UNKNOWN
+        self.battery_s = 0
+        self.payload_heeded = True  # until the arbiter finds that no rule looks at the payload
+        self.from_s = [0] * codes.WINDOW_COUNT
+        self.horizon_s = [0] * codes.WINDOW_COUNT
+        self.edges_s = array("H", bytearray(2 * _EDGES * codes.WINDOW_COUNT))
+
+    def receive_power(self, packet: ptr8) -> None:
+        self.battery = packet[codes.POWER_AT_BATTERY_PERCENT]
+        self.battery_s = self.clock.now_s
+
+    def receive_windows(self, packet: ptr8) -> None:
+        kind = packet[codes.WINDOWS_AT_KIND]
+        week = i16(packet, codes.WINDOWS_AT_WEEK)
+        self.from_s[kind] = self.clock.seconds(week, i32(packet, codes.WINDOWS_AT_TOW_S))
+        self.horizon_s[kind] = u16(packet, codes.WINDOWS_AT_HORIZON_S)
+        for edge in range(_EDGES):
+            self.edges_s[kind * _EDGES + edge] = u16(packet, codes.WINDOWS_AT_EDGES_S + 2 * edge)
+
+    def battery_percent(self) -> int:
+        age_s = self.clock.now_s - self.battery_s
+        return self.battery if 0 <= age_s <= self.parameters.status_age_s else UNKNOWN
+
+    def share_percent(self, kind: int, start_s: int, end_s: int) -> int:
+        """Return how much of a span lies in windows of a kind, rounded up, or UNKNOWN."""
+        from_s = self.from_s[kind]
+        horizon_s = self.horizon_s[kind]
+        return _share_percent(self.edges_s, kind, start_s - from_s, end_s - from_s, horizon_s)
+
+    def closed_s(self, time_s: int) -> int:
+        """Return how long a payload window that covers this time goes on after it."""
+        if not self.payload_heeded:
+            return 0
+        since_s = time_s - self.from_s[codes.WINDOW_PAYLOAD]
+        for window in range(_EDGES // 2):
+            at = codes.WINDOW_PAYLOAD * _EDGES + 2 * window
+            if self.edges_s[at] <= since_s < self.edges_s[at + 1]:
+                return self.edges_s[at + 1] - since_s
+        return 0

@@ -1,0 +1,153 @@
+"""The fixed grid: where and when each node is due (Blaes et al. 1992, Section 3).
+
+It counts steps of half an orbit from its anchor. Even steps are nodes of the controlled kind.
+The count follows elapsed time, so a missed node does not shift the grid.
+"""
+
+from ..bus.clock import Clock
+from ..generated import codes
+from ..navigation.nodes import Node
+from ..numeric.angles import HALF, from_equator_mm, minus, plus, to_equator_mm
+from ..numeric.fixed_point import clamp
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift
+from ..numeric.scales import HALVE, ONE_Q20, Q20, Q24
+from ..numeric.viper import const, ptr8
+from ..numeric.wire import i16, i32
+
+_FRACTION_BITS = const(24)
+_FRACTION_MASK = const(0xFFFFFF)
+
+
+class Grid:
+    SAVED = (
+        "mode",
+        "serial",
+        "kind",
+        "dlong",
+        "dlong_fraction",
+        "half_period_ms",
+        "radius_m",
+        "regression_q20",
+        "placed",
+        "step",
+        "longitude",
+        "longitude_fraction",
+        "due_s",
+        "due_us",
+    )
+
+    def __init__(self) -> None:
+        self.mode = codes.MODE_IDLE
+        self.serial = 0
+        self.kind = codes.NODE_KIND_ASCENDING
+        self.dlong = 0
+        self.dlong_fraction = 0
+        self.half_period_ms = 3000000
+        self.radius_m = 7000000
+        self.regression_q20 = 0
+        self.placed = False
+        self.step = 0
+        # The anchor less step × DLONG / 2. Its 24 extra bits keep rounding from adding up.
+        self.longitude = 0
+        self.longitude_fraction = 0
+        self.due_s = 0
+        self.due_us = 0
+
+    def receive(self, packet: ptr8, clock: Clock) -> None:
+        """Take a `set_grid` command."""
+        self.serial = (self.serial + 1) & 0xFF
+        self.kind = packet[codes.SET_GRID_AT_KIND]
+        self.dlong = i32(packet, codes.SET_GRID_AT_DLONG)
+        self.dlong_fraction = i32(packet, codes.SET_GRID_AT_DLONG_FRACTION_Q24)
+        self.half_period_ms = i32(packet, codes.SET_GRID_AT_HALF_PERIOD_MS)
+        self.radius_m = i32(packet, codes.SET_GRID_AT_RADIUS_M)
+        self.regression_q20 = i32(packet, codes.SET_GRID_AT_REGRESSION_Q20)
+        self.mode = codes.MODE_ACQUIRE
+        self.placed = False
+        if packet[codes.SET_GRID_AT_ANCHORED]:
+            tow_ms = i32(packet, codes.SET_GRID_AT_TOW_MS)
+            time_s = clock.seconds(i16(packet, codes.SET_GRID_AT_WEEK), tow_ms // 1000)
+            self.place(i32(packet, codes.SET_GRID_AT_LONGITUDE), time_s, tow_ms % 1000 * 1000)
+            self.mode = codes.MODE_HOLD
+
+    def place(self, longitude: int, time_s: int, time_us: int) -> None:
+        self.placed = True
+        self.step = 0
+        self.longitude = longitude
+        self.longitude_fraction = 0
+        self.due_s = time_s
+        self.due_us = time_us
+
+    def steps_to(self, node: Node) -> int:
+        """Return the steps from the current one to the nearest of this node's kind."""
+        odd = (self.step & 1) ^ (node.kind != self.kind)
+        since_s = node.time_s - self.due_s - odd * self.half_period_s()
+        return odd + 2 * mul_div(since_s, 500, self.half_period_ms)
+
+    def advance(self, steps: int) -> None:
+        """Move by any number of steps, by doubling, so the work grows only with its bits."""
+        self.step += steps
+        late_ms = steps * (self.half_period_ms % 1000)
+        self._delay(steps * self.half_period_s() + late_ms // 1000, late_ms % 1000 * 1000)
+
+        whole = self.dlong >> 1
+        fraction = (self.dlong_fraction | (self.dlong & 1) << _FRACTION_BITS) >> 1
+        if steps > 0:
+            whole, fraction = -whole + (-fraction >> _FRACTION_BITS), -fraction & _FRACTION_MASK
+        count = steps if steps > 0 else -steps
+        while count:
+            if count & 1:
+                total = self.longitude_fraction + fraction
+                self.longitude = plus(plus(self.longitude, whole), total >> _FRACTION_BITS)
+                self.longitude_fraction = total & _FRACTION_MASK
+            count >>= 1
+            if count:
+                whole = plus(plus(whole, whole), fraction >> (_FRACTION_BITS - 1))
+                fraction = (fraction << 1) & _FRACTION_MASK
+
+    def error_mm(self, node: Node) -> int:
+        """Return how far east of the current step's longitude the node lies."""
+        longitude = plus(self.longitude, HALF) if self.step & 1 else self.longitude
+        return to_equator_mm(minus(node.longitude, longitude))
+
+    def timing_mm(self, node: Node) -> int:
+        """Return how far east the node lies by arriving early, while the Earth turns."""
+        early_s = clamp(self.due_s - node.time_s, -4000, 4000)
+        early_us = self.due_us - node.time_us
+        speed_q20 = self._ground_speed_q20()
+        return mul2_shift(early_s * 1000, speed_q20, early_us, (speed_q20 + 500) // 1000, Q20)
+
+    def move_east(self, distance_mm: int) -> None:
+        self.longitude = plus(self.longitude, from_equator_mm(distance_mm))
+
+    def move_earlier(self, timing_mm: int) -> None:
+        """Move the time at which nodes are due, so that `timing_mm` falls by this much."""
+        early_us = mul_div(timing_mm, 1000 << Q20, self._ground_speed_q20())
+        self._delay(-(early_us // 1000000), -(early_us % 1000000))
+
+    def _delay(self, seconds: int, microseconds: int) -> None:
+        microseconds += self.due_us
+        self.due_s += seconds + microseconds // 1000000
+        self.due_us = microseconds % 1000000
+
+    def _ground_speed_q20(self) -> int:
+        """The equator's speed under the orbit's plane, in m/s."""
+        return mul_div(self._half_dlong_cm(), 10 << Q20, self.half_period_ms)
+
+    def _half_dlong_cm(self) -> int:
+        return mul_shift(self.dlong, 15654303, Q24)
+
+    def half_period_s(self) -> int:
+        return self.half_period_ms // 1000
+
+    def drift_per_altitude_q20(self) -> int:
+        """Return the westward drift, each step, for each unit of altitude (eq. 6, corrected)."""
+        kepler_q20 = mul_div(self._half_dlong_cm(), 3 << (Q20 - HALVE), 100 * self.radius_m)
+        return mul_div(kepler_q20, ONE_Q20, ONE_Q20 - self.regression_q20)
+
+    def delta_v_umps(self, altitude_mm: int) -> int:
+        """Return the along-track Δv that changes the semi-major axis by this much: n·Δa / 2."""
+        return mul_div(altitude_mm, 1570796, self.half_period_ms)
+
+    def altitude_mm(self, delta_v_umps: int) -> int:
+        return mul_div(delta_v_umps, self.half_period_ms, 1570796)

@@ -1,0 +1,66 @@
+"""How far the orbit is from frozen: the eccentricity vector's offset, times the semi-major axis.
+
+Toward the ascending node it shows as a difference in radius between the two nodes. Toward the
+north it shows as the estimator's swing, since the signature holds the frozen orbit's own.
+"""
+
+from ..navigation.nodes import Node
+from ..numeric.angles import atan2, cosine
+from ..numeric.kernel import mul_div, mul_shift, root
+from ..numeric.scales import ONE_Q20, Q16, Q29
+from ..numeric.viper import const
+from .estimator import SWING_PER_DRIFT_Q16, Estimator
+from .grid import Grid
+
+_EARTH_RADIUS_CM = const(637813700)
+_NODES_AVERAGED = const(32)  # two days: longer than the gravity field's daily wiggle
+
+
+class Shape:
+    SAVED = ("toward_node_mm", "samples", "radius_cm")
+
+    def __init__(self, grid: Grid, estimator: Estimator) -> None:
+        self.grid = grid
+        self.estimator = estimator
+        self.toward_node_mm = 0
+        self.samples = 0
+        self.radius_cm = [0, 0]  # at each kind of node, with the burns since then
+
+    def restart(self, node: Node) -> None:
+        self.radius_cm[0] = self.radius_cm[1] = node.radius_cm
+        self.toward_node_mm = self.samples = 0
+
+    def measure(self, node: Node, after_gap: bool) -> None:
+        radius_cm = self.radius_cm
+        if after_gap:  # drag has taken as much from the other node
+            radius_cm[1 - node.kind] += node.radius_cm - radius_cm[node.kind]
+        radius_cm[node.kind] = node.radius_cm
+        if self.samples < _NODES_AVERAGED:
+            self.samples += 1
+        seen_mm = mul_shift(radius_cm[1] - radius_cm[0], 5, 0)
+        self.toward_node_mm += mul_div(1, seen_mm // 2 - self.toward_node_mm // 2, self.samples) * 2
+
+    def burn(self, center_s: int, altitude_mm: int) -> None:
+        toward_mm = mul_shift(altitude_mm, cosine(self.estimator.latitude_argument(center_s)), Q29)
+        self.toward_node_mm += toward_mm
+        self.radius_cm[0] += (altitude_mm - toward_mm) // 10
+        self.radius_cm[1] += (altitude_mm + toward_mm) // 10
+
+    def toward_north_mm(self) -> int:
+        per_mm_q20 = mul_shift(self.grid.drift_per_altitude_q20(), SWING_PER_DRIFT_Q16, Q16)
+        return mul_div(self.estimator.swing_mm(), -ONE_Q20, per_mm_q20)
+
+    def offset_mm(self) -> int:
+        toward_north_mm = self.toward_north_mm()
+        return root(self.toward_node_mm, self.toward_node_mm, toward_north_mm, toward_north_mm)
+
+    def mending_angle(self) -> int:
+        """Return where in the orbit a forward burn moves the shape straight toward frozen."""
+        return atan2(-self.toward_north_mm(), -self.toward_node_mm)
+
+    def radius_miss_mm(self, node: Node) -> int:
+        return mul_shift(node.radius_cm - self.radius_cm[node.kind], 10, 0)
+
+    def height_m(self) -> int:
+        """The mean height over the equator at the two nodes. It owes nothing to the filter."""
+        return (self.radius_cm[0] // 2 + self.radius_cm[1] // 2 - _EARTH_RADIUS_CM) // 100

@@ -1,0 +1,205 @@
+"""Where the satellite is against its grid: takes each node, believes or doubts it, and coasts."""
+
+from ..bus.clock import WEEK_S, Clock
+from ..bus.events import Events
+from ..bus.link import Downlink
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..navigation.nodes import Node
+from ..numeric.fixed_point import clamp, count_up
+from ..numeric.kernel import mul_div, mul_shift
+from ..numeric.scales import Q4, Q10, Q20
+from ..numeric.viper import const
+from ..plan import NEVER_S
+from .estimator import Estimator
+from .grid import Grid
+from .shape import Shape
+from .signature import Reference, Signature
+
+_TO_Q12 = Q20 - 12
+_OVERDUE_S = const(300)  # a node this late was not seen
+_RADIUS_GATE_MM = const(600000)  # the gravity field moves a node's radius by less
+
+
+class Track:
+    SAVED = (
+        "good_s",
+        "doubted_s",
+        "doubting",
+        "coasting",
+        "ended",
+        "missed_nodes",
+        "turned_s",
+        "accuracy_mm",
+    )
+
+    def __init__(
+        self,
+        clock: Clock,
+        parameters: Parameters,
+        down: Downlink,
+        events: Events,
+        grid: Grid,
+        signature: Signature,
+        reference: Reference,
+        estimator: Estimator,
+        shape: Shape,
+    ) -> None:
+        self.clock = clock
+        self.parameters = parameters
+        self.down = down
+        self.events = events
+        self.grid = grid
+        self.signature = signature
+        self.reference = reference
+        self.estimator = estimator
+        self.shape = shape
+        self.good_s = 0  # the last node that was used
+        self.doubted_s = 0  # the first of a run of doubted nodes
+        self.doubting = False
+        self.coasting = False
+        self.ended = False  # the coast has outlasted its limit
+        self.missed_nodes = 0
+        self.accuracy_mm = 0
+        self.turned_s = 0  # the end of the last burn that turned the plane
+
+    def is_valid(self) -> bool:
+        """Whether navigation is good enough to burn on."""
+        limit_s = self.parameters.coast_s + self.grid.half_period_s() + _OVERDUE_S
+        age_s = self.clock.now_s - self.good_s
+        return (
+            self.estimator.is_locked()
+            and self.clock.is_trusted()
+            and -_OVERDUE_S < age_s <= limit_s
+        )
+
+    def overdue_s(self) -> int:
+        """Return when the next node counts as missed."""
+        if self.estimator.nodes == 0:
+            return NEVER_S
+        return self.estimator.node_s + self.grid.half_period_s() + _OVERDUE_S
+
+    def forget(self) -> None:
+        """Have the estimator start again at the next node."""
+        self.estimator.nodes = 0
+
+    def take(self, node: Node) -> bool:
+        """Measure a node against the grid and report it. Return whether it was believed."""
+        grid = self.grid
+        node.controlled = node.kind == grid.kind
+        if grid.mode != codes.MODE_IDLE and not grid.placed and node.controlled:
+            grid.place(node.longitude, node.time_s, node.time_us)
+            self.forget()
+        use = codes.NODE_USE_UNUSED
+        node.error_mm = 0
+        if grid.placed and node.time_s < self.turned_s:
+            self.forget()  # the plane is turning under this node
+        elif grid.placed:
+            use = self._measure(node)
+        self.down.node(
+            node.kind,
+            self.clock.week(node.time_s),
+            node.time_s % WEEK_S,
+            node.time_us,
+            node.longitude,
+            node.radius_cm,
+            grid.mode,
+            grid.serial,
+            node.error_mm,
+            use,
+        )
+        if use == codes.NODE_USE_UNUSED or use == codes.NODE_USE_DOUBTED:
+            return False
+        if self.coasting:
+            self.events.report(codes.EVENT_NAVIGATION_BACK, (node.time_s - self.good_s) // 60)
+        self.doubting = self.coasting = self.ended = False
+        self.good_s = node.time_s
+        self.accuracy_mm = node.accuracy_mm
+        self._report_estimate()
+        return True
+
+    def _measure(self, node: Node) -> int:
+        grid, estimator = self.grid, self.estimator
+        steps = grid.steps_to(node)
+        grid.advance(steps)
+        node.error_mm = node.clean_mm = grid.error_mm(node)
+        node.timing_mm = grid.timing_mm(node)
+        self.signature.remove(node)
+        self.reference.remove(node, grid.step)
+        if self.reference.ends_at(grid.step):
+            self.events.report(codes.EVENT_REFERENCE_ENDED, grid.step)
+
+        if estimator.nodes and 0 <= steps <= 2:
+            for _ in range(steps):
+                estimator.step()
+            if self._is_plausible(node):
+                estimator.measure(node)
+                self.shape.measure(node, self.coasting)
+                return codes.NODE_USE_USED
+            if not self.doubting:
+                self.doubting = True
+                self.doubted_s = node.time_s
+            if estimator.is_locked() and node.time_s - self.doubted_s < self.parameters.doubt_s:
+                return codes.NODE_USE_DOUBTED
+        if self.good_s:
+            self.events.report(codes.EVENT_ESTIMATOR_RESTARTED, node.clean_mm // 1000)
+        estimator.restart(node)
+        self.shape.restart(node)
+        return codes.NODE_USE_RESTARTED
+
+    def _is_plausible(self, node: Node) -> bool:
+        """A receiver's bias moves a node out of the plane, or up with no change in its timing.
+
+        A real change of altitude shows in the timing within a few steps, and is then believed.
+        """
+        if not self.estimator.plane_agrees(node):
+            return False
+        rise_mm = abs(self.shape.radius_miss_mm(node))
+        # After days of coasting, drag may have taken more than the gate.
+        gate_mm = _RADIUS_GATE_MM + 6 * node.accuracy_mm + (node.time_s - self.good_s) // 4 * 10
+        return (
+            not self.estimator.is_locked()
+            or rise_mm <= gate_mm
+            or abs(self.estimator.timing_miss_mm(node)) > rise_mm // 2
+        )
+
+    def miss(self) -> None:
+        """Step past a node that did not come."""
+        if self.clock.now_s - self.overdue_s() > 2 * self.grid.half_period_s():
+            self.forget()  # the computer was off, or the clock has stepped
+        else:
+            self.grid.advance(1)
+            self.estimator.step()
+            if self.estimator.is_lost():
+                self.forget()
+        self.coast()
+
+    def coast(self) -> None:
+        """Note that the estimate has moved on with no node to check it."""
+        self.missed_nodes = count_up(self.missed_nodes)
+        if not self.coasting:
+            self.coasting = True
+            self.events.report(codes.EVENT_NODE_MISSED, self.parameters.coast_s // 60)
+        if not self.ended and not self.is_valid():
+            self.ended = True
+            self.events.report(codes.EVENT_COAST_ENDED, (self.clock.now_s - self.good_s) // 60)
+        self._report_estimate()
+
+    def burn(self, center_s: int, nominal_along_umps: int, strength_q20: int) -> None:
+        altitude_mm = self.grid.altitude_mm(nominal_along_umps)
+        self.estimator.burn(center_s, altitude_mm)
+        self.shape.burn(center_s, mul_shift(altitude_mm, strength_q20, Q20))
+
+    def _report_estimate(self) -> None:
+        estimator = self.estimator
+        if not estimator.is_locked():
+            return
+        self.down.estimate(
+            self.clock.week(estimator.node_s),
+            estimator.node_s % WEEK_S,
+            estimator.error_mm(),
+            estimator.drift_q4() >> Q4,
+            mul_div(estimator.drag_q10(), 2000 << (Q20 - Q10), self.grid.drift_per_altitude_q20()),
+            estimator.thrust_q20() >> _TO_Q12,
+            clamp(estimator.thrust_deviation_q20() >> _TO_Q12, 0, 0x7FFF),
+        )

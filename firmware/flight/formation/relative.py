@@ -1,0 +1,309 @@
+"""Our orbit less the leader's, estimated from paired nodes, and whether it keeps clear of it.
+
+At an angle u from the ascending node, against the place `lag_s` behind the leader:
+
+    up    = above − toward_node·cos u − toward_north·sin u
+    ahead = center + 2·toward_node·sin u − 2·toward_north·cos u
+
+These are Hill's equations. Each step, the difference in drag adds to `above`, and `center` falls
+back by 3π/2 times `above`. Valid for near-circular orbits within 1,000 km of that place.
+"""
+
+from ..bus.clock import Clock
+from ..bus.events import Events
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..numeric.angles import cosine, sine
+from ..numeric.fixed_point import LARGEST, add, clamp, subtract
+from ..numeric.kalman import Filter
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
+from ..numeric.scales import HALVE, ONE_Q8, Q4, Q8, Q10, Q16, Q20, Q29
+from ..numeric.viper import const
+from ..plan import Burn, Plan
+
+# The states. Each depends only on those above it.
+DRAG = const(0)  # height gained on the leader each step, mm, Q10
+TOWARD_NODE = const(1)  # the eccentricity vector times the semi-major axis, mm
+TOWARD_NORTH = const(2)
+ABOVE = const(3)  # semi-major axis, mm, Q4
+CENTER = const(4)  # mm ahead
+
+FALL_Q16 = const(308831)  # 3π/2
+_HALF_FALL_Q10 = const(2413)
+_PAIRS_TO_LOCK = const(4)
+_PAIRS_FOR_DRAG = const(10)
+_PAIRS_AVERAGED = const(32)
+_USUAL_STEPS = const(384)  # two weeks
+_LONGEST_GAP_STEPS = const(256)
+_BURN_WORDS = const(4)  # time, angle from the node, and the Δv along and up as heights
+
+
+class Relative:
+    """The estimate stands at the last paired node. `predict` brings it to any time, in `now`."""
+
+    SAVED = (
+        "pairs",
+        "node_s",
+        "state",
+        "usual_q10",
+        "usual_steps",
+        "plane_mm",
+        "tilt_mm",
+        "burns",
+        "noise_mm",
+    )
+
+    def __init__(
+        self,
+        clock: Clock,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        plan: Plan,
+        events: Events,
+    ) -> None:
+        self.clock = clock
+        self.parameters = parameters
+        self.grid = grid
+        self.estimator = estimator
+        self.plan = plan
+        self.events = events
+        self.filter = Filter(5)  # its covariance is not saved: it grows back within a few nodes
+        self.state = self.filter.state
+        self.now = [0] * 5
+        self.pairs = 0  # since the last surprise
+        self.node_s = 0
+        self.usual_q10 = 0  # the drag's mean
+        self.usual_steps = 0  # over so many
+        self.plane_mm = 0  # a × the difference in the node's right ascension, from the wanted one
+        self.tilt_mm = 0  # a × the difference in inclination
+        self.burns = [0] * (2 * _BURN_WORDS)  # our last two, the later one first
+        self.noise_mm = 0  # of the last pair
+        self.seen_mm = 0  # its distance ahead, as measured
+
+    def is_locked(self) -> bool:
+        return self.pairs >= _PAIRS_TO_LOCK
+
+    def age_s(self) -> int:
+        return self.clock.now_s - self.node_s
+
+    def is_stale(self) -> bool:
+        return self.age_s() > self.parameters.leader_stale_s
+
+    def speed_q24(self) -> int:
+        """The orbit's speed, in mm each µs."""
+        return mul_div(self.grid.radius_m, 52707179, self.grid.half_period_ms)
+
+    def leader_mm(self) -> int:
+        """How far the leader is ahead of our place."""
+        return mul_shift(self.parameters.lag_ms * 125, self.speed_q24(), 21)
+
+    def steps_q8(self, from_s: int, to_s: int) -> int:
+        return mul_div(to_s - from_s, 256000, self.grid.half_period_ms)
+
+    # ------------------------------------------------------------ measurements
+
+    def measure(
+        self, node_s: int, sign: int, up_mm: int, ahead_mm: int, plane_mm: int, tilt_mm: int
+    ) -> None:
+        """Take the differences at a node, whose sign is 1 if it is an ascending one."""
+        kalman, state, noise_mm = self.filter, self.state, self.noise_mm
+        steps = (self.steps_q8(self.node_s, node_s) + ONE_Q8 // 2) >> Q8
+        if self.pairs and -_LONGEST_GAP_STEPS < steps <= 0:
+            return  # an old state, sent again
+        if self.pairs and 0 < steps <= _LONGEST_GAP_STEPS:
+            self._step(steps, node_s)
+        else:
+            self.pairs = self.usual_steps = 0
+            kalman.restart(DRAG, 0, 1000 << Q10)
+        self.node_s, self.seen_mm = node_s, ahead_mm
+        tilt_known = node_s > self.burns[0]  # `note_burn` has already counted a later burn
+
+        miss_mm = self._weigh(CENTER, TOWARD_NORTH, -2 * sign, ahead_mm)
+        turned = tilt_known and abs(subtract(tilt_mm, self.tilt_mm)) // 8 > noise_mm + 500
+        if not self.pairs or turned or abs(miss_mm) // 6 > kalman.spread(noise_mm):
+            self._start_over(ahead_mm)
+            miss_mm = self._weigh(CENTER, TOWARD_NORTH, -2 * sign, ahead_mm)
+        kalman.measure(miss_mm, noise_mm)
+        miss_mm = self._weigh(ABOVE, TOWARD_NODE, -sign, up_mm)
+        kalman.measure(miss_mm, add(noise_mm, abs(up_mm) >> 7))  # J2 changes the rates by 0.4 %
+
+        self.pairs = min(self.pairs + 1, _PAIRS_AVERAGED)
+        self.plane_mm = _average(self.plane_mm, plane_mm, min(self.pairs, 8))
+        if tilt_known:
+            self.tilt_mm = _average(self.tilt_mm, tilt_mm, self.pairs)
+        if self.pairs >= _PAIRS_FOR_DRAG:
+            self.usual_steps = min(self.usual_steps + steps, _USUAL_STEPS)
+            self.usual_q10 = _average(self.usual_q10, state[DRAG], self.usual_steps // steps)
+
+    def _weigh(self, mean: int, swing: int, times: int, seen_mm: int) -> int:
+        """Describe a measurement of one state plus a multiple of another. Return its miss."""
+        kalman, state = self.filter, self.state
+        one = 1 if mean == ABOVE else 16
+        at, swing_at = mean * kalman.size, swing * kalman.size
+        for column in range(kalman.size):
+            kalman.row[column] = mul2_shift(
+                kalman.factor[at + column], one, kalman.factor[swing_at + column], 16 * times, 4
+            )
+        return subtract(seen_mm, mul2_shift(state[mean], one, state[swing], 16 * times, 4))
+
+    def _start_over(self, ahead_mm: int) -> None:
+        """The leader has maneuvered, or a burn of ours went wrong. Only drag is as it was."""
+        kalman = self.filter
+        if self.is_locked():
+            self.events.report(codes.EVENT_LEADER_SURPRISE, ahead_mm // 1000)
+        kalman.disturb(DRAG, self._drag_scale_q10() >> 1)
+        kalman.restart(TOWARD_NODE, 0, 1000000)
+        kalman.restart(TOWARD_NORTH, 0, 1000000)
+        kalman.restart(ABOVE, 0, 3000000 << Q4)
+        kalman.restart(CENTER, ahead_mm, 5000000)
+        self.pairs = 0
+
+    def _step(self, steps: int, node_s: int) -> None:
+        kalman, state, parameters = self.filter, self.state, self.parameters
+        scale_q10 = self._drag_scale_q10()
+        kalman.disturb(
+            DRAG, mul_shift(scale_q10, parameters.drag_noise_q16 * (steps + 1), Q16 + HALVE)
+        )
+        kalman.couple(CENTER, ABOVE, -FALL_Q16 * steps, Q16 + Q4)
+        kalman.couple(CENTER, DRAG, -_HALF_FALL_Q10 * steps * steps, Q10 + Q10)
+        kalman.couple(ABOVE, DRAG, steps, Q10 - Q4)
+        self.plane_mm = add(self.plane_mm, mul_shift(self.tilt_mm, steps, 8))  # J2 turns it
+
+        burns, scatter_mm = self.burns, 0
+        for index in range(2):
+            at = index * _BURN_WORDS
+            if self.node_s < burns[at] <= node_s:
+                self._add_kept(state, at, node_s)
+                size_mm = root(burns[at + 2], burns[at + 2], burns[at + 3], burns[at + 3])
+                scatter_mm += mul_shift(size_mm, 2 * parameters.thrust_error_q16 + 600, Q16)
+        # Air is denser by day, which changes the eccentricity, and J2 turns it.
+        wander_mm = mul_shift(add(scale_q10 >> (Q10 + HALVE), _offset_mm(state) >> 8), steps, 0)
+        kalman.disturb(TOWARD_NODE, add(wander_mm, scatter_mm) + 1)
+        kalman.disturb(TOWARD_NORTH, add(wander_mm, scatter_mm) + 1)
+        kalman.disturb(ABOVE, mul2_shift(scatter_mm, 1 << 10, self.noise_mm, 1, 6))
+        kalman.disturb(CENTER, mul_shift(scatter_mm, 3 * steps, 0))
+
+    def _drag_scale_q10(self) -> int:
+        """How large the difference in drag may be, even if the estimate of it is small."""
+        own_q10 = mul_div(
+            self.estimator.drag_q10(), 1 << (Q20 - 3), self.grid.drift_per_altitude_q20()
+        )
+        return add(abs(self.state[DRAG]), own_q10 // 2 + 64)
+
+    # ------------------------------------------------------------ our own burns
+
+    def note_burn(self, burn: Burn) -> None:
+        """Remember a commanded burn until the leader's states have caught up with it."""
+        burns, grid = self.burns, self.grid
+        if burns[_BURN_WORDS] > self.node_s:
+            self._add_kept(self.state, _BURN_WORDS, self.node_s)  # no room: trace it back
+        for index in range(_BURN_WORDS):
+            burns[_BURN_WORDS + index] = burns[index]
+        burns[0] = burn.center_s
+        burns[1] = angle = self.estimator.latitude_argument(burn.center_s)
+        burns[2] = grid.altitude_mm(burn.along_umps)
+        burns[3] = grid.altitude_mm(burn.radial_umps)
+        cross_mm = grid.altitude_mm(burn.cross_umps)
+        self.tilt_mm = add(self.tilt_mm, mul_shift(cross_mm, cosine(angle), Q29 + HALVE))
+
+    def predict(self, time_s: int) -> None:
+        now, state = self.now, self.state
+        for index in range(5):
+            now[index] = state[index]
+        steps_q8 = self.steps_q8(self.node_s, time_s)
+        now[CENTER] = center_mm(now, steps_q8)
+        now[ABOVE] = add(now[ABOVE], mul_shift(now[DRAG], steps_q8, Q10 + Q8 - Q4))
+        for index in range(2):
+            if self.burns[index * _BURN_WORDS] > self.node_s:
+                self._add_kept(now, index * _BURN_WORDS, time_s)
+
+    def _add_kept(self, state: list[int], at: int, time_s: int) -> None:
+        burns = self.burns
+        _add_burn(
+            state, self.steps_q8(burns[at], time_s), burns[at + 1], burns[at + 2], burns[at + 3]
+        )
+
+    # ------------------------------------------------------------ keeping out
+
+    def check(self, burn: Burn) -> int:
+        """Return the limit that a burn would break, whichever of the plan's others fail."""
+        parameters, plan = self.parameters, self.plan
+        if not self.is_locked() or (self.is_stale() and plan.purpose != codes.PURPOSE_RETREAT):
+            return codes.LIMIT_LEADER
+        first = plan.burns[0]
+        self.predict(burn.center_s)
+        self._add_planned(burn, burn.center_s)
+        clear = self.is_clear(parameters.keep_out_mm, parameters.keep_out_s)
+        if clear and burn is not first and first.center_s != self.burns[0]:
+            self._add_planned(first, burn.center_s)
+            clear = self.is_clear(parameters.keep_out_mm, parameters.keep_out_s)
+        return codes.LIMIT_NONE if clear else codes.LIMIT_KEEP_OUT
+
+    def _add_planned(self, burn: Burn, time_s: int) -> None:
+        grid = self.grid
+        _add_burn(
+            self.now,
+            self.steps_q8(burn.center_s, time_s),
+            self.estimator.latitude_argument(burn.center_s),
+            grid.altitude_mm(burn.along_umps),
+            grid.altitude_mm(burn.radial_umps),
+        )
+
+    def offset_mm(self) -> int:
+        """The difference in eccentricity, times the semi-major axis, in `now`."""
+        return _offset_mm(self.now)
+
+    def is_clear(self, distance_mm: int, span_s: int) -> bool:
+        """Whether a coast from `now` stays this far from the leader, for this long.
+
+        The path lies on an ellipse around (above, center). It is clear if the ellipse's bounding
+        box always is, so no phase matters, no instant is skipped, and no credit is taken for any
+        distance across the track.
+        """
+        now, offset_mm = self.now, self.offset_mm()
+        high_mm = add(add(offset_mm, distance_mm), 2 * min(self.noise_mm, LARGEST >> 1))
+        long_mm = add(high_mm, offset_mm)
+        drag_q10, above_mm = now[DRAG] or 1, now[ABOVE] >> Q4
+        # While the heights overlap, it must be wholly ahead or wholly behind.
+        level_q8 = mul_div(-above_mm, 1 << (Q10 + Q8), drag_q10)
+        edge_mm = high_mm if drag_q10 > 0 else -high_mm
+        from_q8 = max(mul_div(subtract(-edge_mm, above_mm), 1 << (Q10 + Q8), drag_q10), 0)
+        to_q8 = min(
+            mul_div(subtract(edge_mm, above_mm), 1 << (Q10 + Q8), drag_q10),
+            self.steps_q8(0, span_s),
+        )
+        if from_q8 > to_q8:
+            return True
+        leader_mm = self.leader_mm()
+        first_mm, last_mm = center_mm(now, from_q8), center_mm(now, to_q8)
+        turn_mm = center_mm(now, clamp(level_q8, from_q8, to_q8))
+        if first_mm > leader_mm:
+            return subtract(min(last_mm, min(first_mm, turn_mm)), leader_mm) > long_mm
+        return subtract(leader_mm, max(last_mm, max(first_mm, turn_mm))) > long_mm
+
+
+def center_mm(state: list[int], steps_q8: int) -> int:
+    """Return how far ahead the ellipse's center will be after a coast."""
+    mean_q4 = add(state[ABOVE], mul_shift(state[DRAG], steps_q8, Q10 + Q8 - Q4 + HALVE))
+    return subtract(state[CENTER], mul_shift(mul_shift(mean_q4, steps_q8, Q4 + Q8), FALL_Q16, Q16))
+
+
+def _add_burn(state: list[int], ago_q8: int, angle: int, along_mm: int, up_mm: int) -> None:
+    """Add a burn so many steps ago. Each part of it is given as 2·Δv / n."""
+    sin, cos = sine(angle), cosine(angle)
+    state[TOWARD_NODE] = add(state[TOWARD_NODE], mul2_shift(along_mm, cos, up_mm // 2, sin, Q29))
+    state[TOWARD_NORTH] = add(state[TOWARD_NORTH], mul2_shift(along_mm, sin, up_mm // 2, -cos, Q29))
+    state[ABOVE] = mul2_shift(state[ABOVE], 1, along_mm, 16, 0)
+    fallen_mm = mul2_shift(along_mm, mul_shift(ago_q8, FALL_Q16, 12), up_mm, 1 << 12, 12)
+    state[CENTER] = subtract(state[CENTER], fallen_mm)
+
+
+def _offset_mm(state: list[int]) -> int:
+    return root(state[TOWARD_NODE], state[TOWARD_NODE], state[TOWARD_NORTH], state[TOWARD_NORTH])
+
+
+def _average(mean: int, value: int, weight: int) -> int:
+    return add(mean, mul_div(subtract(value, mean), 1, weight))

@@ -1,0 +1,1 @@
+"""All that `make generate` writes from firmware/dictionary.toml. Do not edit."""

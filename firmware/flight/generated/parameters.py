@@ -1,0 +1,88 @@
+"""The parameters, with their defaults and ranges, in order of number.
+
+Generated from firmware/dictionary.toml by `make generate`. Do not edit.
+"""
+
+LOWEST = (
+    0, 0, 0, 0, 1000, 0, 5, 200, 0, 0, 10, 20, 500, 1, 0, 10, 0, 0, 100000, 100000, 20, 60, 60, 1,
+    0, 0, 655, 0, 66, 655, 0, 0, 0, 0, 16, 16, 1, 10, 0, 50000, 0, 0, 0, -2500000, 0, 7200, 0, 7200,
+    1000, -400000000, -400000000, 0, 172800, -10000000, 0,
+)
+HIGHEST = (
+    7, 2, 1, 1, 100000000, 1, 1200, 20000, 864000, 864000, 1000000000, 10000, 50000000, 600000,
+    32768, 2000000, 200000000, 1000000000, 2100000, 2100000, 600, 259200, 86400, 1000, 262144,
+    503316, 65536, 10000000, 32768, 65536, 100000000, 1, 1, 65536, 16000000, 16000000, 1000000,
+    10000000, 62259, 100000000, 86400, 36000, 1, 2500000, 4, 1728000, 100000000, 8640000, 400000000,
+    400000000, 0, 10000000, 17280000, 10000000, 1,
+)
+
+
+class Parameters:
+    SAVED = (
+        "law", "authority", "inhibit", "lowering", "box_mm", "receiver_sleep", "wake_lead_s",
+        "fix_gate_m", "doubt_s", "coast_s", "thrust_un", "isp_s", "dry_mass_g", "min_pulse_ms",
+        "thrust_error_q16", "max_burn_ms", "max_daily_umps", "reserve_mg", "floor_m", "ceiling_m",
+        "burn_notice_s", "approval_lead_s", "status_age_s", "reset_limit", "kd_scale_q16", "kr_q24",
+        "acquire_gain_q16", "handover_mm", "error_gain_q16", "drift_gain_q16", "split_mm", "freeze",
+        "use_calibration", "drag_noise_q16", "drift_noise_q4", "plane_noise_q4", "swing_noise_mm",
+        "model_noise_mm", "drag_margin_q16", "shape_box_mm", "local_time_s", "local_time_box_s",
+        "keep_local_time", "lag_ms", "leader_skip", "leader_stale_s", "keep_out_mm", "keep_out_s",
+        "trigger_mm", "turn_mm", "brake_mm", "height_mm", "drift_s", "east_mm", "keep_plane",
+    )
+
+    def __init__(self) -> None:
+        self.law = 0
+        self.authority = 2
+        self.inhibit = 0
+        self.lowering = 0
+        self.box_mm = 500000
+        self.receiver_sleep = 1
+        self.wake_lead_s = 12
+        self.fix_gate_m = 500
+        self.doubt_s = 43200
+        self.coast_s = 86400
+        self.thrust_un = 44482
+        self.isp_s = 275
+        self.dry_mass_g = 200000
+        self.min_pulse_ms = 1000
+        self.thrust_error_q16 = 1311
+        self.max_burn_ms = 600000
+        self.max_daily_umps = 3000000
+        self.reserve_mg = 0
+        self.floor_m = 200000
+        self.ceiling_m = 2000000
+        self.burn_notice_s = 30
+        self.approval_lead_s = 5400
+        self.status_age_s = 10800
+        self.reset_limit = 5
+        self.kd_scale_q16 = 16384
+        self.kr_q24 = 16777
+        self.acquire_gain_q16 = 26214
+        self.handover_mm = 100000
+        self.error_gain_q16 = 13107
+        self.drift_gain_q16 = 45875
+        self.split_mm = 150000
+        self.freeze = 1
+        self.use_calibration = 1
+        self.drag_noise_q16 = 5243
+        self.drift_noise_q4 = 1600
+        self.plane_noise_q4 = 1280
+        self.swing_noise_mm = 500
+        self.model_noise_mm = 150000
+        self.drag_margin_q16 = 22938
+        self.shape_box_mm = 1000000
+        self.local_time_s = 0
+        self.local_time_box_s = 0
+        self.keep_local_time = 0
+        self.lag_ms = 0
+        self.leader_skip = 0
+        self.leader_stale_s = 43200
+        self.keep_out_mm = 0
+        self.keep_out_s = 172800
+        self.trigger_mm = 8000000
+        self.turn_mm = 0
+        self.brake_mm = -14000000
+        self.height_mm = 0
+        self.drift_s = 345600
+        self.east_mm = 0
+        self.keep_plane = 1

@@ -1,0 +1,75 @@
+"""The EO-1 paper's formation law (Folta, Newman and Quinn): resets the follower's height when it
+reaches a threshold or the leader maneuvers, and brings it in from afar along a path."""
+
+from ..bus.events import Events
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..formation.relative import ABOVE, CENTER, Relative
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..numeric.angles import QUARTER, cosine
+from ..numeric.fixed_point import ONE, subtract
+from ..numeric.kernel import mul2_shift
+from ..numeric.scales import Q4, Q29
+from ..numeric.viper import const
+from ..plan import Plan
+from .anomaly import Anomaly
+from .follower import throw_mm
+
+_LEGS = const(8)  # of a transfer
+
+
+class Formation(Anomaly):
+    SAVED = ("start_s", "from_mm")
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        relative: Relative,
+        events: Events,
+    ) -> None:
+        super().__init__(parameters, grid, estimator, relative, events)
+        self.start_s = 0  # of a transfer
+        self.from_mm = 0  # where it began; 0 if none is under way
+
+    def keep(self, plan: Plan) -> None:
+        relative, parameters, sign = self.relative, self.parameters, self.downhill()
+        now, least_mm = relative.now, parameters.height_mm
+        if self.from_mm or abs(now[CENTER]) // 2 > max(parameters.trigger_mm, -parameters.brake_mm):
+            self._transfer(plan)
+            return
+        above_mm, pull_q10 = now[ABOVE] >> Q4, self.pull_q10()
+        usual_mm = max(throw_mm(parameters.trigger_mm - parameters.turn_mm, pull_q10), least_mm)
+        wanted_mm = self.wanted_mm(plan)
+        if wanted_mm is None and sign * above_mm > 2 * usual_mm + 4 * relative.noise_mm:
+            # Drag alone would not have got it going this fast: the leader has maneuvered.
+            distance_mm = subtract(-sign * now[CENTER], parameters.turn_mm)
+            wanted_mm = -sign * max(throw_mm(distance_mm, pull_q10), 1)
+        if wanted_mm is not None:
+            self.aim(plan, -sign * max(abs(wanted_mm), least_mm) if wanted_mm else 0)
+        elif least_mm and not relative.is_clear(
+            parameters.keep_out_mm + least_mm // 4, 2 * parameters.keep_out_s
+        ):
+            # Drag has spoiled the height or the shape with which it should pass the leader.
+            self.aim(plan, max(abs(above_mm), least_mm) * (1 if above_mm > 0 else -1))
+        else:
+            self.keep_plane(plan)
+
+    def _transfer(self, plan: Plan) -> None:
+        """Fly half a cosine to the trigger. No coast follows that, so aim at point after point."""
+        relative, parameters = self.relative, self.parameters
+        if not self.from_mm:
+            self.start_s, self.from_mm = plan.earliest_s, relative.now[CENTER]
+        leg_s = parameters.drift_s // _LEGS
+        leg = (plan.earliest_s - self.start_s) // leg_s
+        if not 0 <= leg < _LEGS:
+            self.from_mm = 0
+        elif relative.burns[0] < self.start_s + leg * leg_s:
+            goal_mm = -self.downhill() * parameters.trigger_mm
+            left = (cosine((leg + 1) * (QUARTER // _LEGS) * -2) >> 1) + (ONE >> 1)
+            point_mm = mul2_shift(self.from_mm, left, goal_mm, ONE - left, Q29)
+            span_s = max(self.start_s + (leg + 1) * leg_s - plan.earliest_s, leg_s // 2)
+            plan.purpose = codes.PURPOSE_TRANSFER
+            self.aim(plan, self.height_to_reach_mm(point_mm, span_s))

@@ -1,0 +1,76 @@
+"""Turns the orbit's plane, closed-loop: burn at a node, measure again, burn what is left."""
+
+from ..bus.events import Events
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..estimation.orbit_plane import DAY_S, NODES_AVERAGED, OrbitPlane
+from ..generated import codes
+from ..generated.parameters import Parameters
+from ..numeric.angles import PER_RADIAN, QUARTER, cosine, minus, plus, sine
+from ..numeric.fixed_point import clamp
+from ..numeric.kernel import mul_div, mul_shift
+from ..numeric.viper import const
+from ..plan import Plan
+
+_COARSE = const(60000)  # 0.01°: one node gives the inclination this well
+_FINE = const(2400)  # 0.0004°: two days of nodes do
+
+
+class Turn:
+    def __init__(
+        self,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        plane: OrbitPlane,
+        events: Events,
+    ) -> None:
+        self.parameters = parameters
+        self.grid = grid
+        self.estimator = estimator
+        self.plane = plane
+        self.events = events
+
+    def watch_local_time(self) -> None:
+        parameters, plane = self.parameters, self.plane
+        box_s = parameters.local_time_box_s
+        error_s = (plane.local_time_s - parameters.local_time_s + DAY_S // 2) % DAY_S - DAY_S // 2
+        outside = 0 < box_s < abs(error_s)
+        if outside and not self.plane.outside:
+            self.events.report(codes.EVENT_LOCAL_TIME_OUTSIDE, error_s)
+        self.plane.outside = outside
+        if (
+            parameters.keep_local_time
+            and 0 < box_s * 19 < abs(error_s) * 20
+            and not self.plane.turning
+        ):
+            # Reverse the drift. d(rate)/di = −tan i / 365.24 for a sun-synchronous orbit.
+            late_us = plane.local_time_rate_us()
+            if (late_us > 0) == (error_s > 0):
+                rate_q30 = mul_div(late_us, 1073742, self.grid.half_period_ms)
+                radians_q30 = mul_div(
+                    rate_q30, cosine(plane.inclination), sine(plane.inclination) // 730
+                )
+                self.start(mul_shift(radians_q30, PER_RADIAN, 30))
+
+    def start(self, angle: int) -> None:
+        self.plane.turning = True
+        self.plane.target = plus(self.plane.inclination, clamp(angle, -QUARTER >> 4, QUARTER >> 4))
+
+    def propose(self, plan: Plan) -> None:
+        """Propose the turn's next burn, if the inclination is known well enough to size it."""
+        left = minus(self.plane.target, self.plane.inclination)
+        if abs(left) < _COARSE and self.plane.samples < NODES_AVERAGED:
+            return
+        grid = self.grid
+        if abs(left) < _FINE:
+            self.plane.turning = False
+            self.events.report(codes.EVENT_PLANE_TURNED, self.plane.inclination)
+            return
+        # Δv = v·Δi, with v = π·a / (half a period). It acts the other way at the descending node.
+        speed_mmps = mul_div(grid.radius_m, 3141593, grid.half_period_ms)
+        cross_umps = mul_div(left, speed_mmps, PER_RADIAN // 1000)
+        next_node_s = self.estimator.node_s + grid.half_period_s()
+        plan.purpose = codes.PURPOSE_PLANE
+        plan.slides = False
+        plan.add(next_node_s, 0, 0, cross_umps if self.estimator.kind else -cross_umps)

@@ -1,0 +1,113 @@
+"""The checks that every GPS fix must pass. This is the hot path, so it works on the packet.
+
+It reads only the top three bytes of each component: counts of 2.56 m and of 0.256 m/s, with the
+sign bit flipped so that they are never negative. `nodes` reads the two fixes around a crossing
+in full.
+"""
+
+from ..generated import codes
+from ..numeric.viper import const, micropython, ptr8, ptr32
+
+_WEEK_MS = const(604800000)
+_CLOCK_TOLERANCE_MS = const(90000)
+_LONGEST_GAP_MS = const(240000)
+_ZERO = const(0x800000)
+
+# What `screen` finds in a fix that is good but for its week.
+WRONG_WEEK = const(-1)
+
+# What `follows` finds, besides FIX_FAULT_ORDER and FIX_FAULT_JUMP.
+SAME_SIDE = const(0)
+CROSSED = const(-1)
+UNRELATED = const(-2)
+
+
+@micropython.viper
+def screen(fix: ptr8, tick: ptr32) -> int:
+    """Check a fix by itself: valid, taken about now, and in a low orbit.
+
+    Only the time of week must match the clock. A receiver's week is often wrong when the rest
+    is right: 1,024 too low, or late to step.
+    """
+    if fix[int(codes.FIX_AT_MODE)] != int(codes.FIX_MODE_VALID):
+        return int(codes.FIX_FAULT_NOT_VALID)
+    at = int(codes.FIX_AT_TOW_MS)
+    if fix[at] > 0x24 or tick[2] == 0:
+        return int(codes.FIX_FAULT_TIME)
+    tow_ms = (fix[at] << 24) | (fix[at + 1] << 16) | (fix[at + 2] << 8) | fix[at + 3]
+    ahead_ms = tow_ms - tick[1]
+    week = tick[0]
+    if ahead_ms > _WEEK_MS // 2:
+        ahead_ms -= _WEEK_MS
+        week -= 1
+    elif ahead_ms < -(_WEEK_MS // 2):
+        ahead_ms += _WEEK_MS
+        week += 1
+    if tow_ms >= _WEEK_MS or ahead_ms > _CLOCK_TOLERANCE_MS or ahead_ms < -_CLOCK_TOLERANCE_MS:
+        return int(codes.FIX_FAULT_TIME)
+
+    radius_squared = 0  # counts of 655 m
+    speed_squared = 0  # counts of 65.5 m/s
+    at = int(codes.FIX_AT_POSITION_ECEF_CM)
+    while at < int(codes.FIX_AT_VELOCITY_ECEF_MMPS):
+        position = (((fix[at] ^ 0x80) << 8) | fix[at + 1]) - 0x8000
+        velocity = (((fix[at + 12] ^ 0x80) << 8) | fix[at + 13]) - 0x8000
+        if position > 13000 or position < -13000 or velocity > 132 or velocity < -132:
+            return int(codes.FIX_FAULT_NOT_IN_ORBIT)
+        radius_squared += position * position
+        speed_squared += velocity * velocity
+        at += 4
+    # 6,460 to 8,500 km from the center, at 6.0 to 8.6 km/s over the ground.
+    if radius_squared < 97160000 or radius_squared > 168220000:
+        return int(codes.FIX_FAULT_NOT_IN_ORBIT)
+    if speed_squared < 8380 or speed_squared > 17220:
+        return int(codes.FIX_FAULT_NOT_IN_ORBIT)
+
+    at = int(codes.FIX_AT_WEEK)
+    return 0 if (((fix[at] ^ 0x80) << 8) | fix[at + 1]) == week else WRONG_WEEK
+
+
+@micropython.viper
+def follows(fix: ptr8, earlier: ptr8, gate_m: int) -> int:
+    """Check that a screened fix lies where an earlier one and their mean velocity lead."""
+    at = int(codes.FIX_AT_TOW_MS)
+    gap_ms = (
+        ((fix[at] - earlier[at]) << 24)
+        + ((fix[at + 1] - earlier[at + 1]) << 16)
+        + ((fix[at + 2] - earlier[at + 2]) << 8)
+        + (fix[at + 3] - earlier[at + 3])
+    )
+    if gap_ms < -(_WEEK_MS // 2):
+        gap_ms += _WEEK_MS
+    elif gap_ms > _WEEK_MS // 2:
+        gap_ms -= _WEEK_MS
+    if earlier[1] == 0 or gap_ms > _LONGEST_GAP_MS or gap_ms < -_LONGEST_GAP_MS:
+        return UNRELATED
+    if gap_ms <= 0:
+        return int(codes.FIX_FAULT_ORDER)
+
+    # The orbit's curve adds up to gap³ / 1,200 s³ m to the mean velocity's error.
+    gap_s = (gap_ms >> 10) + 1
+    gate = (gate_m + ((gap_s * gap_s * gap_s * 5) >> 12)) * 488  # counts of 2.048 mm
+    gap = (gap_ms + 8) >> 4
+    at = int(codes.FIX_AT_POSITION_ECEF_CM)
+    while at < int(codes.FIX_AT_VELOCITY_ECEF_MMPS):
+        moved = (
+            (((fix[at] ^ 0x80) - (earlier[at] ^ 0x80)) << 16)
+            + ((fix[at + 1] - earlier[at + 1]) << 8)
+            + (fix[at + 2] - earlier[at + 2])
+        )
+        if moved > 820000 or moved < -820000:
+            return int(codes.FIX_FAULT_JUMP)
+        both_velocities = (
+            (((fix[at + 12] ^ 0x80) + (earlier[at + 12] ^ 0x80)) << 16)
+            + ((fix[at + 13] + earlier[at + 13]) << 8)
+            + (fix[at + 14] + earlier[at + 14] + 1 - 2 * _ZERO)
+        )
+        miss = moved * 1250 - both_velocities * gap
+        if miss > gate or miss < 0 - gate:
+            return int(codes.FIX_FAULT_JUMP)
+        at += 4
+    # z = 0 counts as north, so a fix exactly on the equator ends one crossing and starts none.
+    at = int(codes.FIX_AT_POSITION_ECEF_CM) + 8
+    return CROSSED if (fix[at] ^ earlier[at]) & 0x80 else SAME_SIDE

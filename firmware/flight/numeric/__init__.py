@@ -1,0 +1,1 @@
+"""Fixed-point arithmetic. It knows nothing of orbits."""

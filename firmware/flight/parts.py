@@ -1,0 +1,92 @@
+"""The wiring: makes every part once, and hands each what it needs."""
+
+from .arbitration.arbiter import Arbiter
+from .arbitration.fuzzy import Engine
+from .arbitration.limits import Limits
+from .arbitration.status import Status
+from .bus.clock import Clock
+from .bus.events import Events
+from .bus.link import Downlink, Receiver
+from .bus.signing import Signing
+from .estimation.estimator import Estimator
+from .estimation.flux import Flux
+from .estimation.grid import Grid
+from .estimation.orbit_plane import OrbitPlane
+from .estimation.shape import Shape
+from .estimation.signature import Reference, Signature
+from .estimation.thruster import Thruster
+from .estimation.track import Track
+from .formation.leader import Leader
+from .formation.relative import Relative
+from .generated.parameters import Parameters
+from .health import Health
+from .laws.anomaly import Anomaly
+from .laws.calibration import Calibration
+from .laws.classic import Classic
+from .laws.deadband import Deadband
+from .laws.formation import Formation
+from .laws.law import Law
+from .laws.none import Drifting
+from .laws.parabola import Parabola
+from .laws.precision import Precision
+from .laws.trailing import Trailing
+from .laws.turn import Turn
+from .navigation.navigator import Navigator
+from .plan import Plan
+from .sequencer import Sequencer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hardware import Board
+
+
+class Parts:
+    """Only the order of events (computer, memory, commands, guidance) sees the whole."""
+
+    def __init__(self, board: "Board") -> None:
+        self.parameters = parameters = Parameters()
+        self.clock = clock = Clock()
+        self.link = Receiver()
+        self.down = down = Downlink(board)
+        self.events = events = Events(down, clock)
+        self.signing = Signing(board.key)
+        self.health = Health(parameters, events)
+        self.plan = plan = Plan()
+        self.navigator = Navigator(self.link, clock, parameters, events)
+
+        self.grid = grid = Grid()
+        self.signature = Signature()
+        self.reference = Reference()
+        self.estimator = estimator = Estimator(grid, parameters)
+        self.shape = shape = Shape(grid, estimator)
+        self.track = track = Track(
+            clock, parameters, down, events, grid, self.signature, self.reference, estimator, shape
+        )
+        self.plane = plane = OrbitPlane(clock, down, grid, estimator, shape)
+        self.thruster = thruster = Thruster(parameters, estimator)
+        self.flux = Flux(events)
+
+        self.relative = relative = Relative(clock, parameters, grid, estimator, plan, events)
+        self.leader = Leader(clock, parameters, grid, estimator, plane, relative, events)
+
+        self.status = status = Status(clock, parameters)
+        self.engine = Engine()
+        self.limits = limits = Limits(
+            clock, parameters, self.health, track, grid, shape, relative, thruster
+        )
+        self.arbiter = Arbiter(clock, down, status, limits, self.engine, grid, track, thruster)
+
+        self.calibration = Calibration(parameters, grid, estimator, events)
+        self.turn = Turn(parameters, grid, estimator, plane, events)
+        # In the order of the dictionary's `law` choices.
+        self.laws: list[Law] = [
+            Classic(parameters, grid, estimator, shape, self.flux),
+            Precision(parameters, grid, estimator, shape, status),
+            Deadband(parameters, grid, estimator, shape, self.signature),
+        ]
+        for follower in (Drifting, Parabola, Trailing, Anomaly, Formation):
+            self.laws.append(follower(parameters, grid, estimator, relative, events))
+
+        self.sequencer = Sequencer(
+            plan, clock, parameters, self.arbiter, limits, grid, track, thruster, down, events
+        )

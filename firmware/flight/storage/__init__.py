@@ -1,0 +1,1 @@
+"""Keeps state through resets and power cuts."""

@@ -1,0 +1,86 @@
+"""Turns the flight code's state into bytes and back.
+
+A record is a series of sections, one for each part of the code, in a fixed order. A section is
+its length in bytes, then each name in the part's `SAVED` as a count and that many words, all
+big-endian. A later version may add parts at the end, names at the end of `SAVED`, and items at
+the end of an array. What an older record lacks then keeps its default.
+"""
+
+from ..numeric.viper import micropython, ptr8
+from ..numeric.wire import i32, u16
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Protocol
+
+    class Part(Protocol):
+        @property
+        def SAVED(self) -> tuple[str, ...]: ...  # noqa: N802
+
+
+_NUMBERS = (int, bool)
+
+
+@micropython.viper
+def _pack_part(data: ptr8, at: int, part: object, names: object) -> int:
+    start = at
+    at += 2
+    for name in names:  # type: ignore[attr-defined]  # viper has no finer type
+        value = getattr(part, name)
+        single = bool(isinstance(value, _NUMBERS))
+        count = 1
+        if not single:
+            count = int(len(value))  # noqa: RUF046 - a cast, in viper
+        data[at] = count >> 8
+        data[at + 1] = count & 0xFF
+        at += 2
+        for index in range(count):
+            word = int(value if single else value[index])
+            data[at] = (word >> 24) & 0xFF
+            data[at + 1] = (word >> 16) & 0xFF
+            data[at + 2] = (word >> 8) & 0xFF
+            data[at + 3] = word & 0xFF
+            at += 4
+    data[start] = (at - start) >> 8
+    data[start + 1] = (at - start) & 0xFF
+    return at
+
+
+def size(parts: "Sequence[Part]") -> int:
+    """Return the bytes that `pack` writes. `pack` does not check, so a store asks at start-up."""
+    total = 0
+    for part in parts:
+        total += 2
+        for name in part.SAVED:
+            value = getattr(part, name)
+            total += 2 + 4 * (1 if isinstance(value, _NUMBERS) else len(value))
+    return total
+
+
+def pack(data: ptr8, at: int, parts: "Sequence[Part]") -> int:
+    """Write the parts from `at` on, and return where they end."""
+    for part in parts:
+        at = _pack_part(data, at, part, part.SAVED)
+    return at
+
+
+def unpack(data: ptr8, at: int, end: int, parts: "Sequence[Part]") -> None:
+    for part in parts:
+        if at >= end:
+            return
+        section_end = at + u16(data, at)
+        at += 2
+        for name in part.SAVED:
+            if at >= section_end:
+                break
+            count = u16(data, at)
+            at += 2
+            value = getattr(part, name)
+            if isinstance(value, _NUMBERS):
+                setattr(part, name, i32(data, at))
+            else:
+                for index in range(min(count, len(value))):
+                    value[index] = i32(data, at + 4 * index)
+            at += 4 * count
+        at = section_end

@@ -1,0 +1,87 @@
+"""Things that go wrong. Each acts on the bus or on the world, so it works on every target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nodekeeper.hil.scenario.faults import Fault
+from nodekeeper.host_sim.receiver import Fix
+
+BURST_SFU = 938.6  # Penticton, 2011-03-07
+_THRUST_FACTORS = {"thrust-half": 0.5, "thrust-double": 2.0, "thrust-none": 0.0}
+_FAULT_STREAM = 0xFA17
+
+
+class Faults:
+    """The faults of one run, asked about as time goes by."""
+
+    def __init__(self, faults: Sequence[Fault], start_gps_s: float, seed: int) -> None:
+        self._faults = faults
+        self._start_gps_s = start_gps_s
+        self._random = np.random.default_rng([seed, _FAULT_STREAM])
+        self._frozen: dict[Fault, Fix] = {}
+        self._jumps_m: dict[Fault, np.ndarray] = {}
+
+    def _start(self, fault: Fault) -> float:
+        return self._start_gps_s + fault.day * 86400
+
+    def _end(self, fault: Fault) -> float:
+        return self._start(fault) + fault.hours * 3600 if fault.hours else math.inf
+
+    def _active(self, kind: str, gps_s: float) -> list[Fault]:
+        return [
+            f for f in self._faults if f.kind == kind and self._start(f) <= gps_s < self._end(f)
+        ]
+
+    def times_gps_s(self, kind: str, until_gps_s: float) -> list[float]:
+        """Return each instant at which a reset or a flux spike strikes."""
+        times: list[float] = []
+        for fault in self._faults:
+            if fault.kind == kind:
+                end_gps_s = min(self._end(fault), until_gps_s)
+                repeats = fault.hours and kind == "reset"
+                step_s = fault.every_minutes * 60 if repeats else 1e12
+                times += np.arange(self._start(fault), end_gps_s, step_s).tolist()
+        return sorted(times)
+
+    def receiver_back_gps_s(self, gps_s: float) -> float:
+        """Return the first time, from this one on, at which the receiver gives fixes."""
+        while gps_s < math.inf and (outages := self._active("gps-outage", gps_s)):
+            gps_s = max(map(self._end, outages))
+        return gps_s
+
+    def spoil_fix(self, fix: Fix) -> Fix:
+        for fault in self._active("gps-frozen", fix.gps_s):
+            fix = replace(self._frozen.setdefault(fault, fix), gps_s=fix.gps_s)
+        for fault in self._active("gps-jump", fix.gps_s):
+            if fault not in self._jumps_m:
+                direction = self._random.standard_normal(3)
+                self._jumps_m[fault] = direction / np.linalg.norm(direction) * fault.jump_km * 1e3
+            elif not fault.hours:
+                continue
+            fix = replace(fix, position_m=fix.position_m + self._jumps_m[fault])
+        return fix
+
+    def spoil_flux(self, flux_sfu: float, gps_s: float) -> float | None:
+        """Return the day's uplink, or None if there is none."""
+        if self._active("flux-stale", gps_s):
+            return None
+        lasting = any(fault.hours for fault in self._active("flux-spike", gps_s))
+        return BURST_SFU if lasting else flux_sfu
+
+    def is_leader_silent(self, gps_s: float) -> bool:
+        return bool(self._active("leader-silent", gps_s))
+
+    def thrust_factor(self, gps_s: float) -> float:
+        return math.prod(f for kind, f in _THRUST_FACTORS.items() if self._active(kind, gps_s))
+
+    def bad_byte_share(self, gps_s: float) -> float:
+        return max((fault.bad_byte_share for fault in self._active("bus-noise", gps_s)), default=0)
+
+    def spoil_bytes(self, data: bytes, share: float) -> bytes:
+        spoiled = bytearray(data)
+        for at in np.flatnonzero(self._random.random(len(data)) < share):
+            spoiled[at] ^= int(self._random.integers(1, 256))
+        return bytes(spoiled)

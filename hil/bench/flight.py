@@ -1,0 +1,102 @@
+"""One spacecraft and its flight computer, flown step by step."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from nodekeeper.hil.bench.avionics import StatusReporter, ThrusterUnit, time_packet
+from nodekeeper.hil.bench.briefing import Briefing
+from nodekeeper.hil.bench.faults import Faults
+from nodekeeper.hil.bench.formation import Crosslink
+from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.bench.receiver_unit import ReceiverUnit
+from nodekeeper.hil.bench.station import GroundStation
+from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.uplink import Uplink
+from nodekeeper.host_sim.paper_model import make_spacecraft
+from nodekeeper.host_sim.subsystems import Subsystems
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+
+
+class Flight:
+    """A step is one tick of the clock, with whatever else is due at that instant.
+
+    A real clock ticks each second. Here it skips the ticks in which the receiver sleeps and the
+    flight code has said that nothing is due.
+    """
+
+    def __init__(self, briefing: Briefing, weather: Weather, bus: Lockstep) -> None:
+        scenario, start_gps_s = briefing.scenario, briefing.start_gps_s
+        self.briefing = briefing
+        self.bus = bus
+        self.spacecraft = make_spacecraft(
+            scenario, scenario.environment, weather, start_gps_s, briefing.state_eci, scenario.seed
+        )
+        self.subsystems = Subsystems(scenario, self.spacecraft, scenario.seed)
+        self.faults = Faults(scenario.fault, start_gps_s, scenario.seed)
+        self.spacecraft.thrust_factor = self.faults.thrust_factor
+        self.uplink = Uplink(self.exchange, bus.target.key, bus.start())
+        self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
+        self.next_gps_ms = round(start_gps_s * 1e3)
+        self.crosslink: Crosslink | None = None
+        self._status = StatusReporter(self.subsystems)
+        self._thruster = ThrusterUnit(self.spacecraft)
+        self._receiver = ReceiverUnit(scenario.gps, self.spacecraft, self.faults)
+        self._repeats_tick = False
+        self._gps_ms = self.next_gps_ms
+
+        self.exchange([time_packet(self._gps_ms)])
+        self.ground.set_up()
+        for gps_s in self.faults.times_gps_s("reset", start_gps_s + briefing.days * DAY_S):
+            self.ground.at(gps_s, self._reset)
+
+    def step(self) -> None:
+        self._gps_ms = gps_ms = self.next_gps_ms
+        gps_s = gps_ms / 1e3
+        self.spacecraft.advance(gps_s)
+        share = self.faults.bad_byte_share(gps_s)
+        self.bus.noise = partial(self.faults.spoil_bytes, share=share) if share else None
+
+        due = [time_packet(gps_ms), *self._status.packets(gps_s)]
+        if self.crosslink:
+            due += self.crosslink.packets(gps_s)
+        self.exchange(due + self._receiver.packets(gps_ms))
+        self.ground.work(gps_s)
+
+        # `idle_s` counts from the last tick that arrived. Noise may have taken this one.
+        self._repeats_tick = bool(share) and not self._repeats_tick
+        idle_s = 1 if self._repeats_tick else self.bus.idle_s
+        tick_gps_s = min(gps_ms // 1000 + idle_s, self.ground.next_gps_s)
+        if self.crosslink:
+            tick_gps_s = min(tick_gps_s, self.crosslink.next_gps_s)
+        self.next_gps_ms = min(
+            self._receiver.next_gps_ms, max(math.ceil(tick_gps_s * 1e3), gps_ms + 1)
+        )
+
+    def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:
+        """Send packets now, and let the units act on the replies and answer in turn."""
+        replies = self.bus.exchange(uplink)
+        self._deliver(replies)
+        return replies
+
+    def _deliver(self, replies: list[Packet]) -> None:
+        answers: list[bytes] = []
+        for reply in replies:
+            if reply.name == "burn":
+                answers += self._thruster.take(reply)
+            elif reply.name == "cutoff":
+                self.spacecraft.abort()
+            elif reply.name == "receiver":
+                self._receiver.sleep_until(self._gps_ms + 1000 * reply["sleep_s"])
+            elif reply.name == "boot":
+                self._status.forget()
+                answers += [time_packet(self._gps_ms), *self._status.packets(self._gps_ms / 1e3)]
+            else:
+                self.ground.hear(reply)
+        if answers:
+            self.exchange(answers)
+
+    def _reset(self) -> None:
+        self._deliver(self.bus.restart(self.uplink.sign("reboot", {})))
+        self.exchange([time_packet(self._gps_ms)])  # in case noise took the `boot`

@@ -1,0 +1,109 @@
+"""Runs the host and the flight computer in turns, so that no result depends on the wall clock."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import BinaryIO
+
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.ground.packets import Deframer, Packet
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.host_sim.errors import InputError, ToolError
+
+SILENCE_LIMIT_S = 10.0
+_ASK_AGAIN_S = 2.0
+
+Noise = Callable[[bytes], bytes]
+
+
+class Lockstep:
+    """Each turn ends with a `sync`, which the flight code answers with `ready`.
+
+    Those two belong to the bench and not to the spacecraft, so simulated noise spares them.
+    """
+
+    def __init__(self, target: Target, recording: BinaryIO | None = None) -> None:
+        self.target = target
+        self.telemetry: list[Packet] = []
+        """What was received, less the packets that describe the machine."""
+        self.machine: Packet | None = None
+        self.idle_s = 1
+        self.noise: Noise | None = None
+        self._recording = recording
+        self._deframer = Deframer()
+        self._token = 0
+
+    def start(self) -> int:
+        """Bring the computer to its first boot, whatever it did before. Return its counter."""
+        # Any command is answered with the counter, even one that cannot be genuine.
+        probe = packets.encode_command("resume", bytes(32), 1)
+        acks = [reply for reply in self.exchange([probe]) if reply.name == "ack"]
+        if not acks:
+            raise ToolError(f"{self.target.name} answers, but not as nodekeeper's flight code does")
+        counter = acks[-1]["counter"] + 1
+        self.telemetry.clear()
+        self.restart(packets.encode_command("initialize", self.target.key, counter))
+        del self.telemetry[:-1]
+        return counter
+
+    def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:
+        """Send packets, wait until they have been dealt with, and return the replies."""
+        data = b"".join(map(packets.frame, uplink))
+        return self.exchange_bytes(self.noise(data) if self.noise else data)
+
+    def exchange_bytes(self, data: bytes) -> list[Packet]:
+        self._token = (self._token + 1) & 0xFFFF
+        sync = packets.frame(packets.pack("sync", self._token))
+        self._write(data + sync)
+        replies: list[Packet] = []
+        silent_since_s = time.monotonic()
+        while True:
+            arrived = self._read(silent_since_s)
+            done = False
+            for packet in arrived:
+                if packet.name == "ready":
+                    done |= packet["token"] == self._token
+                    self.idle_s = packet["idle_s"]
+                else:
+                    replies.append(packet)
+            if done:
+                return self._receive(replies)
+            if not arrived or any(packet.name == "boot" for packet in arrived):
+                self.target.write(sync)  # a reset, or a real wire, may have swallowed it
+
+    def restart(self, command: bytes) -> list[Packet]:
+        """Send a command that resets the computer, and wait for it to come back."""
+        self._write(packets.frame(command))
+        replies: list[Packet] = []
+        silent_since_s = time.monotonic()
+        while not any(reply.name == "boot" for reply in replies):
+            replies += self._read(silent_since_s)
+            if any(reply.name == "ack" and reply.choice("result") == "forged" for reply in replies):
+                raise InputError(f"{self.target.name} holds another key. Give its key with --key.")
+        return self._receive([reply for reply in replies if reply.name != "ready"])
+
+    def _write(self, data: bytes) -> None:
+        if self._recording:
+            self._recording.write(data)
+        self.target.write(data)
+
+    def _read(self, silent_since_s: float) -> list[Packet]:
+        """Return at least one packet, or none after a short silence."""
+        while time.monotonic() - silent_since_s < SILENCE_LIMIT_S:
+            data = self.target.read(_ASK_AGAIN_S)
+            arrived = [p for p in map(packets.decode, self._deframer.feed(data)) if p is not None]
+            if arrived or not data:
+                return arrived
+        raise ToolError(
+            f"{self.target.name} has not answered for {SILENCE_LIMIT_S:g} s. "
+            "Check that it is running nodekeeper's image."
+        )
+
+    def _receive(self, sent: list[Packet]) -> list[Packet]:
+        replies = []
+        for packet in sent:
+            if packet.type.machine:
+                self.machine = packet
+            elif self.noise is None or self.noise(packet.raw) == packet.raw:
+                replies.append(packet)  # the CRC drops a packet that noise has touched
+        self.telemetry += replies
+        return replies

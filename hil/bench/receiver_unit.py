@@ -1,0 +1,35 @@
+"""The GPS receiver on the bus: when its fixes come."""
+
+import math
+
+from nodekeeper.hil.bench.avionics import fix_packet
+from nodekeeper.hil.bench.faults import Faults
+from nodekeeper.host_sim.config import GpsConfig
+from nodekeeper.host_sim.model import SpacecraftModel
+
+
+class ReceiverUnit:
+    def __init__(self, config: GpsConfig, spacecraft: SpacecraftModel, faults: Faults) -> None:
+        self.next_gps_ms = round(spacecraft.start_gps_s * 1e3)
+        self._spacecraft = spacecraft
+        self._faults = faults
+        self._interval_ms = round(config.interval_s * 1e3)
+
+    def packets(self, gps_ms: int) -> list[bytes]:
+        if gps_ms != self.next_gps_ms:
+            return []
+        self.sleep_until(gps_ms + 1)
+        return [fix_packet(self._faults.spoil_fix(self._spacecraft.fix()))]
+
+    def sleep_until(self, gps_ms: int) -> None:
+        """The receiver solves at whole multiples of its interval."""
+        while True:
+            gps_ms = -(-gps_ms // self._interval_ms) * self._interval_ms
+            back_gps_s = self._faults.receiver_back_gps_s(gps_ms / 1e3)
+            if back_gps_s == gps_ms / 1e3:
+                break
+            if back_gps_s == math.inf:
+                gps_ms = 2**62
+                break
+            gps_ms = max(math.ceil(back_gps_s * 1e3), gps_ms + 1)
+        self.next_gps_ms = gps_ms

@@ -1,0 +1,1 @@
+"""What a real mission's ground segment runs. It never sees a simulated spacecraft."""

@@ -1,0 +1,203 @@
+"""What the ground uplinks to start control, worked out from a scenario and an orbit."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.ground.flight_dynamics import (
+    M_PER_DEG,
+    GridDesign,
+    Signature,
+    design_grid,
+    drifting,
+    fit_signature,
+)
+from nodekeeper.hil.scenario.file import onboard_values
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.hil.scenario.rules import RuleTable, compile_rules
+from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.coasting import drag_free_crossings, mean_elements
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
+from nodekeeper.host_sim.injection import initial_state
+from nodekeeper.host_sim.model import Crossing
+from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s, utc_to_gps_s
+
+_ALTITUDE_MARGIN_KM = 50.0
+_RESERVE_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A drag-free trajectory, from the grid's step 0 on."""
+
+    crossings: list[Crossing]
+    offsets_m: Array
+    """(east, timing) of each crossing, beyond the grid and the signature."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    scenario: Scenario
+    start_gps_s: float
+    days: float
+    """How long the flight may last."""
+    grid: GridDesign
+    signature: Signature | None
+    reference: Reference | None
+    rules: RuleTable
+    control: dict[str, object]
+    """The scenario's `[control]` keys, with those that the ground derives."""
+
+
+def grid_line(scenario: Scenario) -> tuple[str, float] | None:
+    """Return the kind of node and the longitude through which the grid must pass, if any."""
+    wanted = scenario.grid
+    if wanted.longitude_deg is None:
+        return None
+    return wanted.node, wanted.longitude_deg + wanted.shift_km * 1e3 / M_PER_DEG
+
+
+def prepare_setup(
+    scenario: Scenario, start_gps_s: float, state_eci: Array, days: float | None, leads: bool
+) -> Setup:
+    """A spacecraft that `leads` others needs a fixed grid, which they take from it."""
+    wanted, environment, through = scenario.grid, scenario.environment, grid_line(scenario)
+    grid = _grid(scenario, state_eci)
+    # A run of so many crossings stops at the last of them; this only bounds it.
+    days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
+    has_signature = wanted.signature and environment.model == "full"
+    signature = fit_signature(scenario, grid, start_gps_s) if has_signature else None
+    reference = None
+    if wanted.reference:
+        grid, reference = _reference(scenario, grid, signature, start_gps_s, days)
+    elif through or leads:
+        crossings = drag_free_crossings(scenario, environment, start_gps_s, state_eci, 2)
+        first = crossings[crossings[0].kind != grid.kind]
+        clean_deg = first.longitude_deg - (signature.at(first)[0] / M_PER_DEG if signature else 0)
+        if through:
+            # The grid's own line: the nearest of all that it has in a whole cycle.
+            apart_deg = 360 / wanted.orbits if wanted.orbits else grid.dlong_deg
+            clean_deg -= math.remainder(math.remainder(clean_deg - through[1], 360), apart_deg)
+        grid = replace(grid, anchor=(round(first.gps_s, 3), float(clean_deg)))
+    for order in scenario.command:
+        if order.send == "drift":
+            if not grid.anchor:
+                raise InputError(
+                    "a drift command needs grid.longitude_deg, grid.system or a leader"
+                )
+            drifting(grid, start_gps_s, order.to_km - wanted.shift_km, order.over_days)
+    control = {**_derived_control(scenario, grid, signature), **scenario.control}
+    _check_control(control)
+    rules = compile_rules(scenario.arbiter.rules)
+    return Setup(scenario, start_gps_s, days, grid, signature, reference, rules, control)
+
+
+def _grid(scenario: Scenario, state_eci: Array) -> GridDesign:
+    orbit = scenario.orbit
+    altitude_km, inclination_deg = orbit.altitude_km, orbit.inclination_deg
+    if orbit.position_m:
+        axis_m, _, inclination_rad, *_ = mean_elements(state_eci)
+        altitude_km = (axis_m - EARTH_RADIUS_M) / 1e3
+        inclination_deg = math.degrees(inclination_rad)
+    dlong_deg = scenario.grid.step_deg or secular.dlong_deg(altitude_km or 0, inclination_deg)
+    grid = design_grid(scenario.grid.node, dlong_deg, inclination_deg)
+    if orbit.inclination_offset_deg and not orbit.position_m:
+        grid = design_grid(
+            grid.kind, dlong_deg, grid.inclination_deg + orbit.inclination_offset_deg
+        )
+    return grid
+
+
+def _reference(
+    scenario: Scenario,
+    grid: GridDesign,
+    signature: Signature | None,
+    start_gps_s: float,
+    days: float,
+) -> tuple[GridDesign, Reference]:
+    """The reference starts where the satellite would, had it no injection error."""
+    orbit = scenario.orbit.model_copy(update={"altitude_offset_km": 0.0})
+    vehicle = scenario.model_copy(update={"orbit": orbit})
+    state = initial_state(vehicle, scenario.environment, start_gps_s, scenario.grid.step_deg)
+    spare = dictionary.load().constants["reference_nodes"] + 4
+    count = math.ceil(2 * days * DAY_S / grid.period_s) + spare
+    crossings = drag_free_crossings(vehicle, scenario.environment, start_gps_s, state, count)
+    crossings = crossings[crossings[0].kind != grid.kind :]
+    anchor = round(crossings[0].gps_s, 3), crossings[0].longitude_deg
+    offsets_m = grid.offsets_m(crossings, *anchor)
+    if signature:
+        offsets_m -= np.array([signature.at(crossing) for crossing in crossings])
+    return replace(grid, anchor=anchor), Reference(crossings, offsets_m)
+
+
+def _derived_control(
+    scenario: Scenario, grid: GridDesign, signature: Signature | None
+) -> dict[str, object]:
+    craft, thruster, orbit = scenario.spacecraft, scenario.thruster, scenario.orbit
+    height_km = (grid.radius_m - EARTH_RADIUS_M) / 1e3
+    start_gps_s = utc_to_gps_s(scenario.start)
+    leap_s = start_gps_s - gps_s_to_utc_s(start_gps_s)
+    derived: dict[str, object] = {
+        "thrust_n": thruster.thrust_n,
+        "isp_s": thruster.isp_s,
+        "dry_mass_kg": craft.mass_kg - craft.propellant_kg,
+        "min_pulse_s": max(math.ceil(thruster.min_pulse_s * 1e3), 1) / 1e3,
+        "thrust_error_percent": thruster.error_percent,
+        "reserve_kg": _RESERVE_SHARE * craft.propellant_kg,
+        "floor_km": height_km - _ALTITUDE_MARGIN_KM,
+        "ceiling_km": height_km + _ALTITUDE_MARGIN_KM,
+        "fix_gate_m": round(500 + 8 * scenario.gps.noise_m),
+        "approval_lead_s": round(60 * scenario.operator.delay_minutes + 120),
+        "local_time_s": round(orbit.node_local_time_h * 3600 + leap_s) % 86400,
+        # Thin air changes the drift less, so the estimator may average for longer.
+        "drift_noise_m": 0.1 if height_km < 550 else 0.03,
+    }
+    if scenario.formation:
+        derived |= _formation_control(scenario, grid.period_s)
+    if not orbit.frozen or orbit.position_m:
+        derived["swing_noise_m"] = 3.0  # the perigee turns, and takes the nodes' offset with it
+    if signature:
+        # Sun and Moon add a little that the fit leaves out, unless a reference carries it.
+        unfitted_m = 0.05 if scenario.grid.reference else 0.5
+        derived["model_noise_m"] = math.hypot(signature.residual_m, unfitted_m)
+    return derived
+
+
+def _formation_control(scenario: Scenario, period_s: float) -> dict[str, object]:
+    """Return the parameters that follow from the `[formation]` section."""
+    assert scenario.formation
+    delay_h = scenario.formation.delay_hours
+    kept = dictionary.load().constants["leader_nodes"] - 2
+    stride = delay_h * 3600 / (period_s / 2) / kept
+    # The paper's parabola goes through samples half a day apart: five times three nodes.
+    least = 1 if scenario.control.get("law") == "parabola" else 0
+    return {
+        "lag_s": scenario.formation.lag_s,
+        "east_m": scenario.formation.east_m,
+        "leader_skip": max(math.ceil((stride - 1) / 2), least),
+        # A reset loses our own nodes, so the next pair is a whole delay away.
+        "leader_stale_hours": 2 * delay_h + 12,
+    }
+
+
+def _check_control(control: dict[str, object]) -> None:
+    try:
+        values = onboard_values(control)
+    except InputError as error:
+        raise InputError(f"the flight code cannot hold this spacecraft's values: {error}") from None
+    parameters = dictionary.load().parameters
+
+    def onboard(key: str) -> int:
+        return values.get(parameters[key].number, parameters[key].onboard(parameters[key].default))
+
+    if onboard("min_pulse_s") > onboard("max_burn_s"):
+        raise InputError(
+            "thruster.min_pulse_s is longer than control.max_burn_s: no burn would fit"
+        )
+    if not onboard("brake_km") < onboard("turn_km") < onboard("trigger_km"):
+        raise InputError("control.turn_km must lie between control.brake_km and control.trigger_km")
+    if onboard("floor_km") >= onboard("ceiling_km"):
+        raise InputError("control.floor_km must be below control.ceiling_km")

@@ -1,0 +1,53 @@
+"""The faults that a scenario or `--fault` can ask for."""
+
+import re
+from typing import Literal, get_args
+
+from pydantic import Field
+
+from nodekeeper.host_sim.config import Section
+from nodekeeper.host_sim.errors import InputError
+
+Kind = Literal[
+    "gps-outage",
+    "gps-frozen",
+    "gps-jump",
+    "bus-noise",
+    "reset",
+    "thrust-half",
+    "thrust-double",
+    "thrust-none",
+    "flux-spike",
+    "flux-stale",
+    "leader-silent",
+]
+KINDS: tuple[str, ...] = get_args(Kind)
+
+
+class Fault(Section):
+    """One fault."""
+
+    kind: Kind = Field(description="What goes wrong")
+    day: float = Field(ge=0, le=36525, description="When, in days from the start")
+    hours: float | None = Field(
+        default=None,
+        gt=0,
+        le=876600,
+        description="For how long; unset, to the end, or once for reset, gps-jump and flux-spike",
+    )
+    jump_km: float = Field(default=5.0, gt=0, le=1000, description="Size of a gps-jump")
+    bad_byte_share: float = Field(default=0.001, gt=0, le=0.05, description="Rate of bus-noise")
+    every_minutes: float = Field(
+        default=120.0, ge=0.1, description="Time between the resets of one that lasts"
+    )
+
+
+def parse_fault(text: str) -> dict[str, object]:
+    """Turn `--fault KIND@DAY[+HOURS]` into a scenario's `[[fault]]` table."""
+    number = r"\s*(\d+\.?\d*|\.\d+)\s*"
+    match = re.fullmatch(rf"\s*([^@\s]+)\s*@{number}(?:\+{number})?", text)
+    if not match:
+        raise InputError(f"--fault {text!r} is not KIND@DAY[+HOURS], such as gps-outage@3+8")
+    if match[1].lower() not in KINDS:
+        raise InputError(f"unknown fault {match[1]!r}; use one of {', '.join(KINDS)}")
+    return {"kind": match[1].lower(), "day": float(match[2]), "hours": match[3] and float(match[3])}

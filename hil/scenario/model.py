@@ -1,0 +1,193 @@
+"""What a scenario says. The world's own sections are in `host_sim.config`."""
+
+import math
+from datetime import UTC, date, datetime, time
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from nodekeeper.hil.scenario.faults import Fault
+from nodekeeper.hil.scenario.orders import Order
+from nodekeeper.hil.scenario.requirements import Requirements
+from nodekeeper.host_sim.config import EnvironmentConfig, Section, Vehicle
+
+VERSION = 1
+
+_SHARED = ("start", "start_from", "days", "crossings", "flux", "environment")
+_NOT_INHERITED = ("companion", "formation", "fault", "command", "requirements", "description")
+
+
+class GridConfig(Section):
+    """The ground track to keep. With no step given, the starting altitude's own is taken."""
+
+    dlong_deg: float | None = Field(
+        default=None, ge=20, le=35, description="Westward step from one orbit to the next"
+    )
+    orbits: int | None = Field(default=None, ge=1, le=100000, description="Or so many orbits…")
+    days: int | None = Field(default=None, ge=1, le=10000, description="…in so many days")
+    node: Literal["ascending", "descending"] = Field(
+        default="ascending", description="The node that is held on the grid"
+    )
+    system: Literal["wrs-2"] | None = Field(
+        default=None, description="A named grid, which sets orbits, days, node and longitude_deg"
+    )
+    longitude_deg: float | None = Field(
+        default=None, ge=-360, le=360, description="Where one track crosses; unset, Mode 1 chooses"
+    )
+    shift_km: float = Field(
+        default=0.0, ge=-20000, le=20000, description="Moves that grid, or a leader's, to the east"
+    )
+    swath_km: float | None = Field(
+        default=None, gt=0, le=5000, description="The instrument's swath, for scoring coverage"
+    )
+    reference: bool = Field(
+        default=False, description="Follow an uplinked drag-free trajectory, node by node"
+    )
+    signature: bool = Field(default=True, description="Uplink the gravity signature")
+
+    @property
+    def step_deg(self) -> float | None:
+        return 360 * self.days / self.orbits if self.orbits and self.days else self.dlong_deg
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_system(cls, table: object) -> object:
+        if isinstance(table, dict) and str(table.get("system")).lower() == "wrs-2":
+            wrs2 = {"orbits": 233, "days": 16, "node": "descending", "longitude_deg": -64.6}
+            return {**wrs2, **table, "system": "wrs-2"}
+        return table
+
+    @model_validator(mode="after")
+    def _has_one_step(self) -> Self:
+        if (self.orbits is None) != (self.days is None):
+            raise ValueError("orbits and days must be given together")
+        if self.orbits and self.dlong_deg:
+            raise ValueError("give dlong_deg, or orbits and days, but not both")
+        return self
+
+
+class FormationConfig(Section):
+    """This spacecraft's place behind another. It takes that one's grid, moved by grid.shift_km."""
+
+    leader: str = Field(min_length=1, description="The name of a companion")
+    lag_s: float = Field(ge=-2500, le=2500, description="How much later it crosses the equator")
+    above_m: float = Field(
+        default=0.0, ge=-10000, le=10000, description="Its height above the leader at the start"
+    )
+    east_m: float = Field(
+        default=0.0, ge=-10000, le=10000, description="How far its plane is east of that track"
+    )
+    delay_hours: float = Field(
+        default=1.5, ge=0, le=120, description="The age of the leader's states when they arrive"
+    )
+
+
+class ArbiterConfig(Section):
+    """The fuzzy rules."""
+
+    rules: str = Field(
+        default="default", max_length=20000, description="Rules as text, or default, crisp or none"
+    )
+
+
+class OperatorConfig(Section):
+    """Who answers when control.authority is approve."""
+
+    approves: bool = Field(default=True, description="Whether each plan is approved")
+    delay_minutes: float = Field(default=30.0, ge=0, le=4000, description="Time to answer")
+
+
+class Scenario(Vehicle):
+    """A mission: one spacecraft, its world, and what is asked of it."""
+
+    version: Literal[1] = Field(default=1, description="Of the scenario format")
+    name: str = Field(min_length=1, max_length=200, description="Shown in reports")
+    description: str = Field(default="", max_length=2000, description="A sentence for the report")
+    start: datetime = Field(description="A date or a time, in UTC unless it has an offset")
+    start_from: str | None = Field(
+        default=None, description="An orbit file or an OPM, whose state replaces start and [orbit]"
+    )
+    days: float | None = Field(default=None, gt=0, le=5400, description="The whole length…")
+    crossings: int | None = Field(
+        default=None, ge=1, le=180000, description="…or so many equator crossings"
+    )
+    seed: int = Field(default=1, ge=0, lt=2**63, description="Of every random draw")
+    flux: float | str | None = Field(
+        default=None, description="A constant solar flux, or a file; unset, the observed record"
+    )
+    environment: EnvironmentConfig = Field(default=EnvironmentConfig(), description="Forces")
+    grid: GridConfig = Field(default=GridConfig(), description="The track to keep")
+    control: dict[str, Any] = Field(default={}, description="The flight code's parameters")
+    arbiter: ArbiterConfig = Field(default=ArbiterConfig(), description="The fuzzy rules")
+    operator: OperatorConfig = Field(default=OperatorConfig(), description="The approver")
+    requirements: Requirements = Field(default=Requirements(), description="What must hold")
+    fault: tuple[Fault, ...] = Field(default=(), max_length=1000, description="What goes wrong")
+    command: tuple[Order, ...] = Field(default=(), max_length=1000, description="Timed commands")
+    formation: FormationConfig | None = Field(default=None, description="Whom it follows")
+    companion: dict[str, "Scenario"] = Field(
+        default={},
+        max_length=8,
+        description="Other spacecraft by name, each with the keys in which it differs",
+    )
+
+    @property
+    def parting_day(self) -> float:
+        """The day of the first drift command, which ends a formation; infinite if there is none."""
+        return min((o.day for o in self.command if o.send == "drift"), default=math.inf)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_companions(cls, table: object) -> object:
+        """A companion takes this spacecraft's sections, except those about its own conduct."""
+        if not isinstance(table, dict) or not isinstance(table.get("companion"), dict):
+            return table
+        inherited = {key: value for key, value in table.items() if key not in _NOT_INHERITED}
+        seed = table.get("seed", 1)
+        companions = {}
+        for number, (name, own) in enumerate(table["companion"].items(), 1):
+            if not isinstance(own, dict) or set(own) & {*_SHARED, "companion"}:
+                raise ValueError(f"companion.{name} must be a table without {', '.join(_SHARED)}")
+            companions[name] = {**inherited, "name": name}
+            if isinstance(seed, int):
+                companions[name]["seed"] = (seed + number * 1_000_003) % 2**63
+            for key, value in own.items():
+                both_tables = isinstance(value, dict) and isinstance(inherited.get(key), dict)
+                companions[name][key] = {**inherited[key], **value} if both_tables else value
+        return {**table, "companion": companions}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_with_the_file(cls, table: object) -> object:
+        if isinstance(table, dict) and table.get("start_from"):
+            return {"start": date(2000, 1, 1), **table}  # until the file is read
+        return table
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _as_utc(cls, value: object) -> datetime:
+        if isinstance(value, str):
+            try:
+                value = datetime.fromisoformat(value.strip())
+            except ValueError:
+                raise ValueError("write it as 1999-06-01 or 1999-06-01T12:00:00") from None
+        if not isinstance(value, date):
+            raise ValueError("write it as 1999-06-01 or 1999-06-01T12:00:00")
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        if not 1958 <= moment.year <= 2099:
+            raise ValueError("it must lie in the years 1958 to 2099")
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.days is None) == (self.crossings is None):
+            raise ValueError("give the run's length as days or as crossings, but not both")
+        has_orbit = self.orbit.altitude_km or self.orbit.position_m or self.start_from
+        if not (self.grid.step_deg or has_orbit):
+            raise ValueError("give grid.dlong_deg, grid.orbits and grid.days, or orbit.altitude_km")
+        members: list[Scenario] = [self, *self.companion.values()]
+        for member in members:
+            if member.formation and self.companion:
+                leader = self.companion.get(member.formation.leader)
+                if leader is None or leader.formation:
+                    raise ValueError("formation.leader must name a companion that follows no one")
+        return self

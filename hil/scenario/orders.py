@@ -1,0 +1,37 @@
+"""The commands that a scenario has the ground send."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from nodekeeper.host_sim.config import Section
+
+
+class Order(Section):
+    """A command that the ground sends during the run."""
+
+    day: float = Field(ge=0, le=36525, description="When, in days from the start")
+    send: Literal[
+        "abort", "hold", "resume", "calibrate", "set", "grid", "rules", "turn", "drift"
+    ] = Field(description="What; hold is an abort that also enters safe mode")
+    control: dict[str, Any] = Field(default={}, description="For set: keys as under [control]")
+    dlong_deg: float | None = Field(default=None, ge=20, le=35, description="For grid: its step")
+    rules: str = Field(default="default", max_length=20000, description="For rules: their text")
+    pairs: int = Field(default=8, ge=1, le=10, description="For calibrate: the most test pairs")
+    altitude_m: float = Field(
+        default=100.0, ge=0.1, le=1000, description="For calibrate: the most to overshoot by"
+    )
+
+    inclination_change_deg: float = Field(default=0.0, ge=-5, le=5, description="For turn")
+    to_km: float = Field(
+        default=0.0, ge=-20000, le=20000, description="For drift: the grid.shift_km to reach"
+    )
+    over_days: float = Field(default=365.25, ge=1, le=5400, description="For drift: in how long")
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        if self.send == "set" and not self.control:
+            raise ValueError("a set command needs control = { KEY = VALUE }")
+        if self.send == "grid" and not self.dlong_deg:
+            raise ValueError("a grid command needs dlong_deg")
+        return self

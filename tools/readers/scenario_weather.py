@@ -1,0 +1,22 @@
+"""The space weather that a scenario names, with notes on what was assumed."""
+
+import math
+from datetime import timedelta
+from pathlib import Path
+
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+from nodekeeper.tools.readers.flux import read_flux
+
+
+def scenario_weather(
+    scenario: Scenario, start_gps_s: float, days: float
+) -> tuple[Weather, list[str]]:
+    if isinstance(scenario.flux, str):
+        first_day = scenario.start.date() - timedelta(1)  # the first uplink is a day old
+        last_day = first_day + timedelta(math.ceil(days) + 2)
+        daily = read_flux(Path(scenario.flux)).daily(first_day, last_day)
+        return Weather.from_daily(daily.first_day, daily.flux_sfu, daily.ap), list(daily.notes)
+    weather = Weather.observed() if scenario.flux is None else Weather.constant(scenario.flux)
+    return weather, weather.notes(start_gps_s, start_gps_s + days * DAY_S)

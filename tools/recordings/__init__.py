@@ -1,0 +1,1 @@
+"""Reads and replays what was recorded on the bus."""

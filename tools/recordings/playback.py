@@ -1,0 +1,99 @@
+"""Plays a recorded uplink into a flight computer, turn by turn, as the run sent it.
+
+A recording holds a probe for the command counter, an `initialize`, and then the run. Each turn
+ends with a `sync`, except for a command that resets the computer.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.dictionary import COUNTER_BYTES, HEADER_BYTES, PacketType
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.host_sim.errors import InputError, ToolError
+
+_END = b"\xc0"
+_TELECOMMAND = 0x10  # the first byte of every packet that goes up
+
+
+@dataclass(frozen=True)
+class _Command:
+    kind: PacketType
+    body: bytes
+    counter: int
+    raw: bytes
+
+    def is_signed_with(self, key: bytes) -> bool:
+        return packets.sign(self.kind, self.body, key, self.counter) == self.raw
+
+
+class Recording:
+    def __init__(self, data: bytes) -> None:
+        commands = dictionary.load().group("command")
+        self._kinds = {bytes([_TELECOMMAND, kind.apid]): kind for kind in commands}
+        sync = re.escape(packets.frame(packets.pack("sync", 0))[:4])
+        self.turns: list[bytes] = []
+        at = 0
+        for match in re.finditer(sync + b"[^\xc0]+\xc0", data):
+            if not packets.crc16(packets.Deframer().feed(match[0])[0]):
+                self.turns.append(data[at : match.start()])
+                at = match.end()
+        self.unfinished_bytes = len(data) - at
+        first = self._leading_command(self.turns[1]) if len(self.turns) > 1 else None
+        if first is None or first.kind.name != "initialize":
+            raise InputError("it is not a recorded uplink; `run --record-uplink` writes one")
+        self._initialize = first
+
+    def play(self, target: Target, progress: Callable[[], object] = lambda: None) -> list[Packet]:
+        """Return the downlink, as telemetry.bin would hold it."""
+        bus = Lockstep(target)
+        acks = [reply for reply in bus.exchange_bytes(self.turns[0]) if reply.name == "ack"]
+        if not acks:
+            raise ToolError(f"{target.name} answers, but not as nodekeeper's flight code does")
+        shift = max(0, acks[-1]["counter"] + 1 - self._initialize.counter)
+        same_key = self._initialize.is_signed_with(target.key)
+        for number, turn in enumerate(self.turns[1:]):
+            if shift or not same_key:
+                frames = (self._signed(f, target.key, shift, same_key) for f in turn.split(_END))
+                turn = _END.join(frames)
+            command = self._leading_command(turn)
+            if command and command.kind.name in ("reboot", "initialize"):
+                bus.restart(command.raw)
+                turn = turn[len(packets.frame(command.raw)) :]
+            if number == 0:
+                del bus.telemetry[:-1]  # a run's record starts with its first boot
+            bus.exchange_bytes(turn)
+            progress()
+        return bus.telemetry
+
+    def _signed(self, inside: bytes, key: bytes, shift: int, same_key: bool) -> bytes:
+        """Make a command genuine for this computer. What noise has spoiled stays spoiled."""
+        command = self._command(inside)
+        if command is None or (same_key and not command.is_signed_with(key)):
+            return inside
+        signed = packets.sign(command.kind, command.body, key, command.counter + shift)
+        return packets.frame(signed)[1:-1]
+
+    def _leading_command(self, turn: bytes) -> _Command | None:
+        return self._command(turn.split(_END, 2)[1]) if turn.startswith(_END) else None
+
+    def _command(self, inside: bytes) -> _Command | None:
+        kind = self._kinds.get(inside[1:3]) if inside.startswith(b"\0") else None
+        if kind is None:
+            return None
+        (raw,) = packets.Deframer().feed(inside + _END)
+        if len(raw) != kind.total_bytes or packets.crc16(raw):
+            return None
+        end = HEADER_BYTES + kind.body.size
+        counter = int.from_bytes(raw[end : end + COUNTER_BYTES])
+        return _Command(kind, raw[HEADER_BYTES:end], counter, raw)
+
+
+def first_missing(expected: Sequence[Packet], played: Sequence[Packet]) -> int | None:
+    """Return the first of the expected packets that was not played in its order, if any."""
+    rest = (packet.raw for packet in played)
+    return next((at for at, packet in enumerate(expected) if packet.raw not in rest), None)

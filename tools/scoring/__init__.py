@@ -1,0 +1,1 @@
+"""Scores a flight on the truth."""

@@ -1,0 +1,84 @@
+"""Holds a run's figures against its scenario's requirements."""
+
+from dataclasses import dataclass
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.bench.mission import Flown
+
+Figures = dict[str, float | int | None]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One requirement. `met` is None where the run is too short to judge it."""
+
+    text: str
+    measured: str
+    met: bool | None
+
+
+@dataclass(frozen=True)
+class _Bound:
+    key: str
+    """Under `[requirements]`. It starts with min_ or max_."""
+    figure: str
+    title: str
+    unit: str
+    needs_whole_run: bool = False
+
+
+_BOUNDS = (
+    _Bound("min_coverage_percent", "coverage_percent", "Coverage", "%", True),
+    _Bound("max_gap_km", "gap_km", "Equator unseen", "km", True),
+    _Bound("max_spacing_sd_m", "spacing_sd_m", "Spacing sd", "m", True),
+    _Bound("max_abs_error_m", "max_abs_error_m", "Track error", "m"),
+    _Bound("max_error_sd_m", "error_sd_m", "Track error sd", "m", True),
+    _Bound("max_measured_error_sd_m", "measured_error_sd_m", "Measured error sd", "m", True),
+    _Bound("max_delta_v_ratio", "delta_v_ratio", "Δv along the track", "× drag's", True),
+    _Bound("max_local_time_error_minutes", "local_time_error_minutes", "Local time error", "min"),
+    _Bound("max_perigee_error_deg", "perigee_error_deg", "Perigee from 90°", "deg"),
+    _Bound("max_cross_track_mps", "cross_track_mps", "Δv across the track", "m/s"),
+    _Bound("max_lag_error_s", "lag_error_s", "Lag error", "s"),
+    _Bound("max_lag_s", "max_lag_s", "Lag", "s"),
+    _Bound("max_radial_m", "max_radial_m", "Height from the leader", "m"),
+    _Bound("max_along_track_km", "max_along_track_km", "Along the track from the leader", "km"),
+    _Bound(
+        "min_days_between_maneuvers", "days_between_maneuvers", "Between maneuvers", "days", True
+    ),
+)
+
+
+def check_requirements(flown: Flown, figures: Figures) -> list[Check]:
+    checks = []
+    for bound in _BOUNDS:
+        limit = getattr(flown.flight.briefing.scenario.requirements, bound.key)
+        if limit is None:
+            continue
+        value, is_floor = figures[bound.figure], bound.key.startswith("min_")
+        met: bool | None = value is not None and (value >= limit if is_floor else value <= limit)
+        # Until Mode 2 has a grid there is no error to judge, but a whole run must get that far.
+        if not flown.whole and (bound.needs_whole_run or value is None):
+            met = None
+        text = f"{bound.title} {'at least' if is_floor else 'at most'} {limit:g} {bound.unit}"
+        checks.append(Check(text, "none" if value is None else f"{value:.5g} {bound.unit}", met))
+    keep_out_m, closest_m = flown.flight.briefing.control.get("keep_out_m"), figures["closest_m"]
+    if keep_out_m and isinstance(keep_out_m, int | float) and closest_m is not None:
+        text = f"Closest approach at least {keep_out_m:g} m"
+        checks.append(Check(text, f"{closest_m:.5g} m", closest_m >= keep_out_m))
+    reason = _safe_mode_at_end(flown)
+    checks.append(
+        Check("Ends out of safe mode", "yes" if reason == "no" else reason, reason == "no")
+    )
+    if isinstance(flown.stopped_by, Exception):
+        checks.append(Check("Flies to the end", str(flown.stopped_by), False))
+    return checks
+
+
+def _safe_mode_at_end(flown: Flown) -> str:
+    reasons = dictionary.load().choices["safe"]
+    for packet in reversed(flown.flight.bus.telemetry):
+        if packet.name in ("housekeeping", "boot"):
+            return packet.choice("safe")
+        if packet.name == "event" and packet.choice("event") in ("safe_mode", "resumed"):
+            return reasons[packet["value"]] if packet.choice("event") == "safe_mode" else "no"
+    return "no"
