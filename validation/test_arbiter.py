@@ -66,11 +66,7 @@ def test_no_arbiter_keeps_the_coverage_and_ignores_the_payload():
 @pytest.mark.parametrize("start", ["1999-06-01", "2008-06-01"])
 @pytest.mark.parametrize(("fault", "factor"), [("thrust-half@0", 0.5), ("thrust-double@0", 2.0)])
 def test_calibration_finds_the_thrust_to_a_tenth(fault, factor, start, seed):
-    settings = {
-        "start": start,
-        "seed": seed,
-        "command": [{"day": 3, "send": "calibrate"}],
-    }
+    settings = {"start": start, "seed": seed, "command": [{"day": 3, "send": "calibrate"}]}
     result = api.run(
         "tmla-precision", days=20 if start > "2008" else 8, settings=settings, faults=[fault]
     )

@@ -131,9 +131,7 @@ def test_with_our_frames_and_a_fine_step_only_meters_remain(exported) -> None:
 
 @pytest.mark.parametrize(("atmosphere", "bound_m"), [("none", 100), ("nrlmsise00", 300)])
 def test_orekit_flies_the_same_case_to_the_same_place(
-    exported,
-    atmosphere: str,
-    bound_m: float,
+    exported, atmosphere: str, bound_m: float
 ) -> None:
     result, oem, opm = exported(atmosphere)
     itrf = oem.getSegments()[0].getFrame()

@@ -49,8 +49,7 @@ class Computer:
         self.commands = Commands(parts, self.guidance)
         self.memory = Memory(board, parts, self.commands)
         self.due_s = 0  # when a tick next has work to do
-        self.housekeeping_s = 0
-        self.machine_s = 0
+        self.housekeeping_s = self.machine_s = 0
         self._boot()
 
     def _boot(self) -> None:

@@ -12,9 +12,7 @@ class Burn:
 
     def __init__(self) -> None:
         self.center_s = 0
-        self.radial_umps = 0
-        self.along_umps = 0
-        self.cross_umps = 0
+        self.radial_umps = self.along_umps = self.cross_umps = 0
         self.duration_ms = 0
 
     def delta_v_umps(self) -> int:

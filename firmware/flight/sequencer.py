@@ -60,9 +60,7 @@ class Sequencer:
         self.events = events
         self.state = _IDLE
         self.index = 0  # of the burn in hand
-        self.burn_number = 0
-        self.slips = 0
-        self.repeat_s = 0
+        self.burn_number = self.slips = self.repeat_s = 0
 
     def is_busy(self) -> bool:
         """Whether some of the plan is still to come."""

@@ -3,10 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from nodekeeper.hil.bench import formation
-from nodekeeper.hil.ground.flight_dynamics import (
-    M_PER_DEG,
-    matching_bias_deg,
-)
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, matching_bias_deg
 from nodekeeper.hil.ground.setup import Setup, grid_line, prepare_setup
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.errors import InputError

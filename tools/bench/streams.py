@@ -8,7 +8,8 @@ from pathlib import Path
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.scenario.file import built_in_names, load_scenario
-from nodekeeper.hil.scenario.model import Order, Scenario
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.hil.scenario.orders import Order
 from nodekeeper.hil.targets.unix import UnixTarget
 from nodekeeper.host_sim.errors import InputError, ToolError
 from nodekeeper.tools.api import prepare

@@ -14,11 +14,7 @@ def _module(title: str, lines: list[str]) -> str:
 
 def _tuple(name: str, items: list[str], indent: str = "") -> list[str]:
     rows = textwrap.wrap(", ".join(items) + ",", 96 - len(indent))
-    return [
-        f"{indent}{name} = (",
-        *(f"{indent}    {row}" for row in rows),
-        f"{indent})",
-    ]
+    return [f"{indent}{name} = (", *(f"{indent}    {row}" for row in rows), f"{indent})"]
 
 
 def codes(dictionary: Dictionary) -> str:
@@ -80,7 +76,7 @@ def layouts(dictionary: Dictionary) -> str:
 def _crc_table() -> list[str]:
     steps = b"".join(crc_hqx(bytes([byte]), 0).to_bytes(2) for byte in range(256))
     escapes = [f"\\x{half:02x}" for half in steps[0::2] + steps[1::2]]
-    rows = ['    b"' + "".join(escapes[at : at + 16]) + '"' for at in range(0, len(escapes), 16)]
+    rows = [f'    b"{"".join(half)}"' for half in (escapes[:256], escapes[256:])]
     comment = "# The CRC's step for each byte: the 256 high halves, then the 256 low."
     return [comment, "CRC_TABLE = (", *rows, ")"]
 

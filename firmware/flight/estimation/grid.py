@@ -40,8 +40,7 @@ class Grid:
         self.mode = codes.MODE_IDLE
         self.serial = 0
         self.kind = codes.NODE_KIND_ASCENDING
-        self.dlong = 0
-        self.dlong_fraction = 0
+        self.dlong = self.dlong_fraction = 0
         self.half_period_ms = 3000000
         self.radius_m = 7000000
         self.regression_q20 = 0
@@ -50,8 +49,7 @@ class Grid:
         # The anchor less step × DLONG / 2. Its 24 extra bits keep rounding from adding up.
         self.longitude = 0
         self.longitude_fraction = 0
-        self.due_s = 0
-        self.due_us = 0
+        self.due_s = self.due_us = 0
 
     def receive(self, packet: ptr8, clock: Clock) -> None:
         """Take a `set_grid` command."""

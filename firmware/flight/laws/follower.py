@@ -40,6 +40,10 @@ class Follower(Law):
         self.relative = relative
         self.events = events
         self.stale = False
+        self.make_state()
+
+    def make_state(self) -> None:
+        """Make the law's own attributes. None may be added once the heap is locked."""
 
     def is_on_altitude(self, node: Node) -> bool:
         return False

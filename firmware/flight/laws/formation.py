@@ -1,12 +1,8 @@
 """The EO-1 paper's formation law (Folta, Newman and Quinn): resets the follower's height when it
 reaches a threshold or the leader maneuvers, and brings it in from afar along a path."""
 
-from ..bus.events import Events
-from ..estimation.estimator import Estimator
-from ..estimation.grid import Grid
-from ..formation.relative import ABOVE, CENTER, Relative
+from ..formation.relative import ABOVE, CENTER
 from ..generated import codes
-from ..generated.parameters import Parameters
 from ..numeric.angles import QUARTER, cosine
 from ..numeric.fixed_point import ONE, subtract
 from ..numeric.kernel import mul2_shift
@@ -22,15 +18,7 @@ _LEGS = const(8)  # of a transfer
 class Formation(Anomaly):
     SAVED = ("start_s", "from_mm")
 
-    def __init__(
-        self,
-        parameters: Parameters,
-        grid: Grid,
-        estimator: Estimator,
-        relative: Relative,
-        events: Events,
-    ) -> None:
-        super().__init__(parameters, grid, estimator, relative, events)
+    def make_state(self) -> None:
         self.start_s = 0  # of a transfer
         self.from_mm = 0  # where it began; 0 if none is under way
 

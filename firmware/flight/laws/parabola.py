@@ -1,16 +1,6 @@
 """CloudSat's own law (Keenan 2001): one burn along the track about once a week."""
 
-from ..bus.events import Events
-from ..estimation.estimator import Estimator
-from ..estimation.grid import Grid
-from ..formation.relative import (
-    ABOVE,
-    CENTER,
-    DRAG,
-    FALL_Q16,
-    Relative,
-    center_mm,
-)
+from ..formation.relative import ABOVE, CENTER, DRAG, FALL_Q16, center_mm
 from ..generated.parameters import Parameters
 from ..numeric.fixed_point import add, subtract, words
 from ..numeric.kernel import mul2_shift, mul_div, mul_shift
@@ -78,15 +68,7 @@ class Fit:
 class Parabola(Follower):
     """As in the paper, it takes the follower to be the one with less drag."""
 
-    def __init__(
-        self,
-        parameters: Parameters,
-        grid: Grid,
-        estimator: Estimator,
-        relative: Relative,
-        events: Events,
-    ) -> None:
-        super().__init__(parameters, grid, estimator, relative, events)
+    def make_state(self) -> None:
         self.fit = Fit()
         self.sample_s = 0
 

@@ -36,14 +36,10 @@ class Turn:
         box_s = parameters.local_time_box_s
         error_s = (plane.local_time_s - parameters.local_time_s + DAY_S // 2) % DAY_S - DAY_S // 2
         outside = 0 < box_s < abs(error_s)
-        if outside and not self.plane.outside:
+        if outside and not plane.outside:
             self.events.report(codes.EVENT_LOCAL_TIME_OUTSIDE, error_s)
-        self.plane.outside = outside
-        if (
-            parameters.keep_local_time
-            and 0 < box_s * 19 < abs(error_s) * 20
-            and not self.plane.turning
-        ):
+        plane.outside = outside
+        if parameters.keep_local_time and 0 < box_s * 19 < abs(error_s) * 20 and not plane.turning:
             # Reverse the drift. d(rate)/di = −tan i / 365.24 for a sun-synchronous orbit.
             late_us = plane.local_time_rate_us()
             if (late_us > 0) == (error_s > 0):

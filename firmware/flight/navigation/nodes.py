@@ -13,12 +13,11 @@ from ..numeric.wire import i32, u16
 
 
 class Node:
-    """An equator crossing. `Guidance` fills in the last group of fields."""
+    """An equator crossing. `Track` fills in the last group of fields."""
 
     def __init__(self) -> None:
         self.kind = 0
-        self.time_s = 0
-        self.time_us = 0
+        self.time_s = self.time_us = 0
         self.longitude = 0
         self.radius_cm = 0
         self.accuracy_mm = 0

@@ -10,11 +10,7 @@ from nodekeeper.tools.report.formation import relative
 from nodekeeper.tools.report.story import Story
 
 # A small field with no signature to fit makes the briefing quick.
-QUICK = {
-    "environment.gravity_degree": 3,
-    "environment.gravity_order": 3,
-    "grid.signature": False,
-}
+QUICK = {"environment.gravity_degree": 3, "environment.gravity_order": 3, "grid.signature": False}
 
 
 @pytest.fixture(scope="module")

@@ -28,7 +28,7 @@ def test_private_names_of_two_modules_stay_apart():
 
 def test_a_constant_becomes_its_literal_and_keeps_its_sign():
     main = "from flight.a import LOW\nresult = LOW ** 2, 1 - LOW"
-    a = "from .viper import const\n_BITS = const(2)\nLOW = -(1 << _BITS)"
+    a = "from .numeric.viper import const\n_BITS = const(2)\nLOW = -(1 << _BITS)"
     assert result_of(main, a=a) == (16, 5)
     assert b"LOW" not in merged(main, a=a)
 

@@ -2,7 +2,7 @@ import tempfile
 from pathlib import Path
 
 from nodekeeper.firmware.flight.generated import codes
-from nodekeeper.firmware.flight.navigation.navigator import Navigation
+from nodekeeper.firmware.flight.navigation.navigator import Navigator
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.scenario.faults import parse_fault
 from nodekeeper.hil.scenario.file import load_scenario
@@ -16,9 +16,9 @@ FAULTS = ["gps-jump@0.01", "gps-frozen@0.03+0.1", "bus-noise@0.05+0.5", "gps-out
 
 def test_the_c_baseline_gives_the_flight_codes_verdicts_on_a_faulty_stream(monkeypatch):
     verdicts = bytearray()
-    drop, cross = Navigation._drop, Navigation._cross
-    monkeypatch.setattr(Navigation, "_drop", lambda self, n: verdicts.append(n) or drop(self, n))
-    monkeypatch.setattr(Navigation, "_cross", lambda *a: verdicts.extend(CROSSED) or cross(*a))
+    drop, cross = Navigator._drop, Navigator._cross
+    monkeypatch.setattr(Navigator, "_drop", lambda self, n: verdicts.append(n) or drop(self, n))
+    monkeypatch.setattr(Navigator, "_cross", lambda *a: verdicts.extend(CROSSED) or cross(*a))
     scenario = load_scenario(
         "tmla", {"control.receiver_sleep": False}, list(map(parse_fault, FAULTS))
     )

@@ -21,7 +21,8 @@ MM_PER_COUNT = 2 * math.pi * 6378137e3 / TURN
 CORNERS = [BOTTOM, BOTTOM + 1, -ONE - 1, -ONE, -1, 0, 1, ONE, ONE + 1, TOP]
 
 SOURCE = """
-from flight import wire
+from flight.generated.layouts import CRC_TABLE
+from flight.numeric import kernel, wire
 from flight.numeric.angles import atan2, cosine, from_equator_mm, minus, plus, sine, to_equator_mm
 from flight.numeric.fixed_point import add, clamp, count_up, subtract
 from flight.estimation.grid import Grid
@@ -38,7 +39,7 @@ def fill(a, b, c, d):
 def u16(a, b): return wire.u16(fill(a, b, 0, 0), 1)
 def i16(a, b): return wire.i16(fill(a, b, 0, 0), 1)
 def i32(a, b, c, d): return wire.i32(fill(a, b, c, d), 1)
-def crc16(a, b, c, d): return wire.crc16(fill(a, b, c, d), 6, wire.CRC_TABLE)
+def crc16(a, b, c, d): return kernel.crc16(fill(a, b, c, d), 6, CRC_TABLE)
 
 def put(value, size, byte):
     wire.put(fill(0, 0, 0, 0), 1, size, value)
