@@ -25,12 +25,18 @@ class Lockstep:
         self.target = target
         self.telemetry: list[Packet] = []
         """What was received, less the packets that describe the machine."""
-        self.machine: Packet | None = None
+        self.machines: list[Packet] = []
+        """Every packet that describes the machine."""
         self.idle_s = 1
         self.noise: Noise | None = None
         self._recording = recording
         self._deframer = Deframer()
         self._token = 0
+
+    @property
+    def machine(self) -> Packet | None:
+        """The latest packet that describes the machine."""
+        return self.machines[-1] if self.machines else None
 
     def start(self) -> int:
         """Bring the computer to its first boot, whatever it did before. Return its counter."""
@@ -43,6 +49,7 @@ class Lockstep:
         self.telemetry.clear()
         self.restart(packets.encode_command("initialize", self.target.key, counter))
         del self.telemetry[:-1]
+        self.machines.clear()
         return counter
 
     def exchange(self, uplink: Sequence[bytes]) -> list[Packet]:
@@ -73,6 +80,14 @@ class Lockstep:
     def restart(self, command: bytes) -> list[Packet]:
         """Send a command that resets the computer, and wait for it to come back."""
         self._write(packets.frame(command))
+        return self._await_boot()
+
+    def power_cycle(self) -> list[Packet]:
+        """Cut the computer's power between two turns, and wait for it to come back."""
+        self.target.power_cycle()
+        return self._await_boot()
+
+    def _await_boot(self) -> list[Packet]:
         replies: list[Packet] = []
         silent_since_s = time.monotonic()
         while not any(reply.name == "boot" for reply in replies):
@@ -102,7 +117,7 @@ class Lockstep:
         replies = []
         for packet in sent:
             if packet.type.machine:
-                self.machine = packet
+                self.machines.append(packet)
             elif self.noise is None or self.noise(packet.raw) == packet.raw:
                 replies.append(packet)  # the CRC drops a packet that noise has touched
         self.telemetry += replies

@@ -50,10 +50,15 @@ class Variant:
     viper: bool = True
     baseline: bool = False
     """For benchmarks: long integers, the kernel's Python twin and a large heap, not locked."""
+    crystal_mhz: int | None = None
+    """None leaves it to firmware/board/stm32/clock.c."""
 
     @property
     def make_arguments(self) -> list[str]:
-        return [f"MACHINE={self.machine}", f"VIPER={self.viper:d}", f"BASELINE={self.baseline:d}"]
+        return [
+            *(f"MACHINE={self.machine}", f"VIPER={self.viper:d}", f"BASELINE={self.baseline:d}"),
+            f"CRYSTAL_MHZ={self.crystal_mhz or ''}",
+        ]
 
 
 STM32 = Variant("stm32")
@@ -85,16 +90,17 @@ def build_image(
     return cached("image", inputs, link) / ELF
 
 
-def build_for_real_board(key: bytes, out: Path) -> list[Path]:
+def build_for_real_board(key: bytes, out: Path, crystal_mhz: int | None = None) -> list[Path]:
     """Write the ELF and binary files with this key into `out`. The cache keeps no copy.
 
     The merged source goes there too, as the key to the line numbers in a traceback.
     """
     out.mkdir(parents=True, exist_ok=True)
-    interpreter = _interpreter(STM32)
+    board = Variant("stm32", crystal_mhz=crystal_mhz)
+    interpreter = _interpreter(board)
     with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
         folder = Path(name)
-        _link(folder, STM32, interpreter, _rewrite(_sources(key, None, {}), STM32, True), goal=BIN)
+        _link(folder, board, interpreter, _rewrite(_sources(key, None, {}), board, True), goal=BIN)
         for product in (ELF, BIN, MAIN):
             (out / product).touch(mode=0o600)
             (out / product).chmod(0o600)

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from types import TracebackType
 from typing import Self
 
+from nodekeeper.host_sim.errors import InputError
+
 
 class Target(ABC):
     """A flight computer at the far end of a byte stream. It is running once constructed."""
@@ -25,6 +27,19 @@ class Target(ABC):
     @abstractmethod
     def close(self) -> None:
         """Stop whatever was started. Safe to call twice."""
+
+    def power_cycle(self) -> None:
+        """Cut the power and restore it. RAM is lost, and flash is kept."""
+        raise self._cannot("cut the power of")
+
+    def set_flash_dead(self, dead: bool) -> None:
+        """Make every program and erase fail and change nothing, through resets and power cuts."""
+        raise self._cannot("kill the flash of")
+
+    def _cannot(self, what: str) -> InputError:
+        return InputError(
+            f"the bench cannot {what} {self.name}. Choose --obc renode, qemu, unix or cpython."
+        )
 
     def __enter__(self) -> Self:
         return self

@@ -30,6 +30,9 @@ class CPythonTarget(Target):
         self.board.retained[:] = bytes(len(self.board.retained))
         self.reset()
 
+    def set_flash_dead(self, dead: bool) -> None:
+        self.board.flash_dead = dead
+
     def write(self, data: bytes) -> None:
         self.board.received += data
         while self.board.received:

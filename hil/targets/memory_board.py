@@ -15,6 +15,7 @@ class MemoryBoard:
         self.key = key
         self.retained = bytearray(RETAINED_BYTES)
         self.flash = bytearray(b"\xff" * (4 * SECTOR_BYTES))
+        self.flash_dead = False
         self.erases = [0] * 4
         self.received = bytearray()
         self.sent = bytearray()
@@ -40,7 +41,12 @@ class MemoryBoard:
         buffer[:length] = self.flash[offset : offset + length]
 
     def flash_program(self, offset: int, buffer: bytearray | memoryview, length: int) -> bool:
-        if offset % 4 or length % 4 or not 0 <= offset <= len(self.flash) - length:
+        if (
+            self.flash_dead
+            or offset % 4
+            or length % 4
+            or not 0 <= offset <= len(self.flash) - length
+        ):
             return False
         old = int.from_bytes(self.flash[offset : offset + length])
         new = int.from_bytes(buffer[:length])
@@ -48,7 +54,7 @@ class MemoryBoard:
         return old & new == new
 
     def flash_erase(self, sector: int) -> bool:
-        if not 0 <= sector < len(self.erases):
+        if self.flash_dead or not 0 <= sector < len(self.erases):
             return False
         self.flash[sector * SECTOR_BYTES : (sector + 1) * SECTOR_BYTES] = b"\xff" * SECTOR_BYTES
         self.erases[sector] += 1

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -48,6 +48,8 @@ class ProcessTarget(Target):
         self._uplink = self._downlink = -1
         self._received = bytearray()
         self._silent_s = 0.0
+        # What the program needs of the host, by the descriptor that asks. Done while waiting.
+        self._chores: dict[int, Callable[[], None]] = {}
 
     def write(self, data: bytes) -> None:
         while data:
@@ -55,39 +57,36 @@ class ProcessTarget(Target):
                 data = data[os.write(self._uplink, data) :]
             except BlockingIOError:
                 # The board may be stuck sending, so keep taking its output meanwhile.
-                if not _wait(self._downlink, self.answer_timeout_s, writable=self._uplink):
+                if not self._wait(self.answer_timeout_s, writable=self._uplink):
                     raise self._failure("takes no input") from None
-                if _wait(self._downlink, 0):
-                    self._received += self._take()
             except OSError:
                 raise self._failure("has stopped") from None
 
     def read(self, timeout_s: float) -> bytes:
-        if self._received:
-            data, self._received = bytes(self._received), bytearray()
-            return data
-        if self._downlink < 0:
-            raise self._failure("was closed")
-        while True:
+        while not self._received:
+            if self._downlink < 0:
+                raise self._failure("was closed")
             wait_s = max(0.0, min(timeout_s, SUSPICIOUS_SILENCE_S))
-            if _wait(self._downlink, wait_s):
+            if self._wait(wait_s):
                 self._silent_s = 0.0
-                return self._take()
+                continue
             self._silent_s += wait_s
             if self._silent_s >= SUSPICIOUS_SILENCE_S:
                 self._silent_s = 0.0
                 self.check_health()
             timeout_s -= wait_s
             if timeout_s <= 0:
-                return b""
+                break
+        data, self._received = bytes(self._received), bytearray()
+        return data
 
     def close(self) -> None:
         self._uplink = self._downlink = -1
         self._cleanup.close()
 
-    def fileno(self) -> int:
-        """Return the descriptor that is readable when the board has sent something."""
-        return self._downlink
+    def descriptors(self) -> list[int]:
+        """Return the descriptors, any of which is readable when `read` has work to do."""
+        return [self._downlink, *self._chores]
 
     def check_health(self) -> None:
         """Raise ToolError if the program hangs or the flight code cannot start."""
@@ -175,6 +174,16 @@ class ProcessTarget(Target):
                 raise self._failure(problem)
             time.sleep(0.002)
 
+    def _wait(self, timeout_s: float, writable: int | None = None) -> bool:
+        """Take the board's output and do its chores. Return False if nothing happened in time."""
+        found = ready(self.descriptors(), timeout_s, writable)
+        # One socket can be both ends of the bus, and ready only to be written.
+        if self._downlink in found and (writable is None or ready([self._downlink], 0)):
+            self._received += self._take()
+        for descriptor in found & self._chores.keys():
+            self._chores[descriptor]()
+        return bool(found)
+
     def _take(self) -> bytes:
         with suppress(OSError):
             if data := os.read(self._downlink, CHUNK_BYTES):
@@ -187,12 +196,14 @@ class ProcessTarget(Target):
         return ToolError(f"the {self.name} target {problem}.{ending}")
 
 
-def _wait(readable: int, timeout_s: float, writable: int | None = None) -> bool:
+def ready(readable: Sequence[int], timeout_s: float, writable: int | None = None) -> set[int]:
+    """Wait for any of the descriptors, and return those that are ready."""
     poller = select.poll()
-    poller.register(readable, select.POLLIN)
+    for descriptor in readable:
+        poller.register(descriptor, select.POLLIN)
     if writable is not None:
-        poller.register(writable, select.POLLOUT | (select.POLLIN if writable == readable else 0))
-    return bool(poller.poll(timeout_s * 1000))
+        poller.register(writable, select.POLLOUT | (select.POLLIN if writable in readable else 0))
+    return {descriptor for descriptor, _ in poller.poll(max(0.0, timeout_s) * 1000)}
 
 
 def _kill_group(leader: int) -> None:

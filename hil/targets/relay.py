@@ -30,7 +30,7 @@ def pseudo_terminal() -> Iterator[tuple[int, str]]:
 def relay(target: ProcessTarget, line: int) -> NoReturn:
     """Copy bytes both ways until interrupted. Raise ToolError if the board dies or hangs."""
     while True:
-        ready = select.select([line, target.fileno()], [], [], IDLE_S)[0]
+        ready = select.select([line, *target.descriptors()], [], [], IDLE_S)[0]
         if not ready:
             target.check_health()
         if line in ready:

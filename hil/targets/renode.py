@@ -1,7 +1,6 @@
 """The board image on Renode, driven through its console and two named pipes."""
 
 import os
-import random
 import re
 import shutil
 from pathlib import Path
@@ -29,7 +28,7 @@ def find_renode() -> str | None:
 class RenodeTarget(ProcessTarget):
     name = "renode"
 
-    def __init__(self, image: Path | None = None) -> None:
+    def __init__(self, image: Path | None = None, storage: bytes = stm32.BLANK_STORAGE) -> None:
         program = find_renode()
         if program is None:
             raise ToolError(
@@ -43,7 +42,7 @@ class RenodeTarget(ProcessTarget):
         with self._starting():
             uplink = self._named_pipe("uplink", os.O_RDWR)
             self._attach_bus(uplink, self._named_pipe("downlink", os.O_RDONLY))
-            self._launch_renode(program, image)
+            self._launch_renode(program, image, storage)
             self.monitor("include @nodekeeper.resc", START_TIMEOUT_S)
             self._resume()
 
@@ -76,13 +75,14 @@ class RenodeTarget(ProcessTarget):
         self._restart()
 
     def power_cycle(self) -> None:
-        """Reset the chip with its RAM scrambled, differently each time but repeatably."""
         self._power_cycles += 1
-        noise = random.Random(self._power_cycles).randbytes(stm32.RAM_BYTES)
-        (self._folder / "noise.bin").write_bytes(noise)
+        (self._folder / "noise.bin").write_bytes(stm32.ram_at_power_up(self._power_cycles))
         self.monitor("pause")
         self.monitor(f"sysbus LoadBinary @noise.bin {stm32.RAM_ADDRESS:#x}")
         self._restart()
+
+    def set_flash_dead(self, dead: bool) -> None:
+        self.monitor(f"set_flash_dead {dead:d}")
 
     def executed_instructions(self) -> int:
         """Return the processor's count, which includes interrupts and idle wake-ups."""
@@ -94,11 +94,11 @@ class RenodeTarget(ProcessTarget):
         self._cleanup.callback(os.close, descriptor)
         return descriptor
 
-    def _launch_renode(self, program: str, image: Path) -> None:
+    def _launch_renode(self, program: str, image: Path, storage: bytes) -> None:
         shutil.copytree(PLATFORM, self._folder, dirs_exist_ok=True)
         self._folder.chmod(0o700)
         shutil.copyfile(image, self._folder / ELF)
-        (self._folder / "storage.bin").write_bytes(stm32.BLANK_STORAGE)
+        (self._folder / "storage.bin").write_bytes(storage)
         # A configuration of its own keeps the user's settings and command history out of this.
         config = self._folder / "config"
         config.write_text(f"[general]\nhistory-path = {self._folder / 'history'}\n")

@@ -2,17 +2,28 @@
 
 #include "chip.h"
 
+// `nodekeeper build --board --crystal-mhz` sets it.
+#ifndef CRYSTAL_MHZ
 #define CRYSTAL_MHZ 12  // The pyboard v1.1's. The v1.0 has 8.
+#endif
 
 #define CR_HSEON BIT(16)
 #define CR_HSERDY BIT(17)
 #define CR_PLLON BIT(24)
 #define CR_PLLRDY BIT(25)
 
-// Crystal / M = 2 MHz, × N = 336 MHz, / P = 168 MHz. P = 2 is coded as zero.
+// Crystal / M = 1 or 2 MHz, × N = 336 MHz, / P = 168 MHz. 2 MHz jitters less.
+#define VCO_MHZ 336
+#define PLL_INPUT_MHZ ((int)(CRYSTAL_MHZ) % 2 ? 1 : 2)
+#define PLL_M ((int)(CRYSTAL_MHZ) / PLL_INPUT_MHZ)
+#define PLL_N (VCO_MHZ / PLL_INPUT_MHZ)
+_Static_assert((CRYSTAL_MHZ) >= 4 && (CRYSTAL_MHZ) <= 26 && (CRYSTAL_MHZ) * PLL_N == VCO_MHZ * PLL_M,
+               "CRYSTAL_MHZ must be a whole number from 4 to 26, or the baud rate would be wrong");
+
+// P = 2 is coded as zero.
 #define PLLCFGR_FIELDS 0x0F437FFFu
-#define PLLCFGR_M (CRYSTAL_MHZ / 2)
-#define PLLCFGR_N (168u << 6)
+#define PLLCFGR_M PLL_M
+#define PLLCFGR_N (PLL_N << 6)
 #define PLLCFGR_FROM_HSE BIT(22)
 #define PLLCFGR_Q (7u << 24)
 

@@ -1,4 +1,5 @@
 // The board as a process: the bus on stdin and stdout, the console on stderr, and strict flash.
+// SIGUSR1 cuts its power. Its flash is dead while the file that its argument names exists.
 
 #include <poll.h>
 #include <setjmp.h>
@@ -21,6 +22,7 @@ static uint8_t storage[STORAGE_BYTES];
 static uint64_t heap[HEAP_BYTES / 8];
 static sigjmp_buf restart;
 static volatile sig_atomic_t hungry_s;
+static const char *dead_flash_mark;
 
 // Unread input stays in the pipe, where a reset cannot lose it.
 size_t port_read(uint8_t *buffer, size_t capacity) {
@@ -62,7 +64,14 @@ const uint8_t *port_storage(void) {
     return storage;
 }
 
+static bool flash_is_dead(void) {
+    return dead_flash_mark && access(dead_flash_mark, F_OK) == 0;
+}
+
 bool port_flash_program(size_t offset, const uint8_t *bytes, size_t length) {
+    if (flash_is_dead()) {
+        return false;
+    }
     for (size_t i = 0; i < length; i++) {
         storage[offset + i] &= bytes[i];
     }
@@ -70,6 +79,9 @@ bool port_flash_program(size_t offset, const uint8_t *bytes, size_t length) {
 }
 
 bool port_flash_erase(unsigned sector) {
+    if (flash_is_dead()) {
+        return false;
+    }
     memset(storage + sector * SECTOR_BYTES, 0xFF, SECTOR_BYTES);
     return true;
 }
@@ -97,12 +109,28 @@ static void start_watchdog(void) {
     setitimer(ITIMER_VIRTUAL, &every_second, NULL);
 }
 
-int main(void) {
+static void cut_power(int signal_number) {
+    (void)signal_number;
+    memset(port_retained, POWER_UP_FILL, sizeof port_retained);
+    port_reset();
+}
+
+// The host starts this process with the signal blocked, so that an early one waits until here.
+static void connect_power_switch(void) {
+    struct sigaction action = {.sa_handler = cut_power};
+    sigaction(SIGUSR1, &action, NULL);
+    sigaddset(&action.sa_mask, SIGUSR1);
+    sigprocmask(SIG_UNBLOCK, &action.sa_mask, NULL);
+}
+
+int main(int argument_count, char **arguments) {
+    dead_flash_mark = argument_count > 1 ? arguments[1] : NULL;
     memset(port_retained, POWER_UP_FILL, sizeof port_retained);
     memset(storage, 0xFF, sizeof storage);
     sigsetjmp(restart, true);
     port_feed_watchdog();
     start_watchdog();
+    connect_power_switch();
     interpreter_run(heap, sizeof heap, __builtin_frame_address(0), STACK_BYTES);
     if (interpreter_serving) {
         port_reset();

@@ -215,9 +215,7 @@ def test_unread_input_survives_a_reset_on_unix(running):
     assert read_exactly(board.target, 10) == BOOT + bytes([0, 42, 0, 0, 0])
 
 
-@pytest.mark.parametrize("kind", ["unix", RENODE])
-def test_flash_only_clears_bits_and_erases_by_sector(running, kind):
-    board = running(kind)
+def test_flash_only_clears_bits_and_erases_by_sector(board):
     edges = [(0,), (SECTOR - 4,), (SECTOR,), (4 * SECTOR - 4,)]
     assert board.map("flash_byte", edges) == [0xFF] * 4
     assert board.map("flash_word", [(*edge, 0x3C) for edge in edges]) == [True] * 4
@@ -236,10 +234,27 @@ def test_flash_refuses_what_is_outside_the_storage_area(board):
     assert board.map("flash_byte", [(-1,), (4 * SECTOR,)]) == [ValueError] * 2
 
 
-def test_flash_on_qemu_is_blank_and_reports_that_it_cannot_change(running):
-    board = running("qemu")
-    assert [board.call("flash_word", 0, 0), board.call("flash_erase", 0)] == [False, False]
-    assert board.call("flash_byte", 0) == 0xFF
+def test_a_power_cycle_keeps_only_flash(board):
+    board.map("poke", [(i, 0) for i in range(8)])
+    assert board.call("flash_word", 2 * SECTOR, 0x42)
+    board.target.power_cycle()
+    board.await_boot()
+    assert board.map("peek", [(i,) for i in range(8)]) != [0] * 8
+    assert board.call("flash_byte", 2 * SECTOR) == 0x42
+    assert board.call("flash_erase", 2)
+
+
+def test_dead_flash_fails_and_keeps_what_it_held_until_it_is_revived(board):
+    assert board.call("flash_word", 0, 0x3C)
+    board.target.set_flash_dead(True)
+    for restart in (lambda: board.send("reset"), board.target.power_cycle):
+        restart()
+        board.await_boot()
+        assert [board.call("flash_word", 4, 0), board.call("flash_erase", 0)] == [False, False]
+        assert board.map("flash_byte", [(0,), (4,)]) == [0x3C, 0xFF]
+    board.target.set_flash_dead(False)
+    assert [board.call("flash_word", 4, 0), board.call("flash_erase", 0)] == [True, True]
+    assert board.map("flash_byte", [(0,), (4,)]) == [0xFF, 0xFF]
 
 
 @needs_renode
@@ -266,15 +281,9 @@ def test_the_watchdog_leaves_an_idle_board_alone(running):
 
 
 @needs_renode
-def test_a_reset_from_outside_keeps_ram_and_a_power_cycle_only_flash(running):
+def test_a_reset_from_outside_keeps_ram(running):
     board = running("renode")
     assert_restarts(board, board.target.reset)
-    board.map("poke", [(i, 0) for i in range(8)])
-    assert board.call("flash_word", 2 * SECTOR, 0x42)
-    board.target.power_cycle()
-    board.await_boot()
-    assert board.map("peek", [(i,) for i in range(8)]) != [0] * 8
-    assert board.call("flash_byte", 2 * SECTOR) == 0x42
 
 
 def cost(board, *call):

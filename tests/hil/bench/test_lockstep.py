@@ -38,7 +38,20 @@ def test_start_brings_a_used_computer_to_its_first_boot():
 def test_packets_about_the_machine_stay_out_of_the_telemetry():
     bus = Lockstep(CPythonTarget())
     assert [packet.name for packet in bus.exchange([TICK])] == ["boot", "housekeeping"]
-    assert bus.machine.name == "machine"
+    bus.power_cycle()
+    bus.exchange([TICK])
+    assert [packet.name for packet in bus.machines] == ["machine"] * 2
+    assert bus.machine is bus.machines[-1]
+
+
+@pytest.mark.parametrize("spec", ["cpython", "unix", "qemu"])
+def test_a_power_cycle_returns_at_the_boot_and_the_counter_outlives_it(spec):
+    with open_target(spec) as target:
+        bus = Lockstep(target)
+        command = packets.encode_command("abort", target.key, bus.start() + 1, hold=1)
+        bus.exchange([TICK, command])
+        assert bus.power_cycle()[-1].choice("safe") == "aborted"
+        assert bus.exchange([command])[0].choice("result") == "replayed"
 
 
 def test_the_recording_played_again_gives_the_same_telemetry():
@@ -75,6 +88,9 @@ def test_a_silent_or_foreign_serial_port_gives_a_clear_error(impatient, chatter)
             os.write(far_end, chatter)
             with pytest.raises(ToolError, match=r"serial:/dev/.* has not answered.*Check"):
                 Lockstep(target).start()
+            for fault in (target.power_cycle, lambda: target.set_flash_dead(True)):
+                with pytest.raises(InputError, match=r"cannot .* serial:/dev/.*--obc renode"):
+                    fault()
     finally:
         os.close(far_end)
         os.close(port)
