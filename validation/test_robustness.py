@@ -9,12 +9,16 @@ from pathlib import Path
 
 from fuzzy_reference import DEFAULT, worst_error
 from probe import needs_renode
-from reset_trials import cut_power_at_every_byte, fly_through_resets, interrupt_renode
+from reset_trials import (
+    cut_power_at_every_byte,
+    fly_through_resets,
+    interrupt_renode,
+    saves_per_sector,
+)
 from trials import fly_at_extremes, fuzz, random_rules, try_the_limits
 
 from nodekeeper.firmware.flight.storage import record
 from nodekeeper.hil.targets.cpython import CPythonTarget
-from nodekeeper.hil.targets.memory_board import SECTOR_BYTES
 from nodekeeper.hil.targets.renode import RenodeTarget
 from nodekeeper.hil.targets.unix import UnixTarget
 from nodekeeper.tools import api
@@ -45,10 +49,12 @@ def test_100_resets_at_random_instants_in_renode_repeat_no_burn_and_lose_no_grid
 def test_a_power_cut_at_every_byte_of_a_full_sized_save_loses_at_most_that_save():
     memory = CPythonTarget().computer.memory
     for store in (memory.state, memory.settings):
-        words, slots = record.size(store.parts) // 4, SECTOR_BYTES // store.slot
-        cuts = sum(cut_power_at_every_byte(words, store.slot, saves) for saves in (3, 2 * slots))
-        print(f"\n{record.size(store.parts)} bytes in slots of {store.slot}: {cuts} cuts")
-        assert cuts > 8 * words
+        words = record.size(store.parts) // 4
+        for saves in (3, 2 * saves_per_sector(store)):
+            cuts, alarms = cut_power_at_every_byte(words, saves)
+            print(f"\n{4 * words} bytes after {saves} saves: {cuts} cuts, {alarms} called a loss")
+            assert cuts > 4 * words
+            assert alarms < cuts / 100
 
 
 def test_flash_lasts_five_years_of_tmla_precision():
@@ -62,7 +68,7 @@ def test_flash_lasts_five_years_of_tmla_precision():
     days, *saves = (last - first for first, last in zip(counts[2], counts[7], strict=True))
     memory = target.computer.memory
     for name, count in zip(("state", "settings"), saves, strict=True):
-        slots = 2 * (SECTOR_BYTES // getattr(memory, name).slot)
+        slots = 2 * saves_per_sector(getattr(memory, name))
         erases = count / days * 5 * 365.25 / slots
         print(f"\n{name}: {count / days:.1f} saves a day, {erases:.0f} erases in five years")
         assert 0 < erases < ENDURANCE_ERASES / 5

@@ -5,14 +5,14 @@ from .generated import codes
 from .generated.parameters import HIGHEST, LOWEST, Parameters
 from .numeric.viper import const
 from .parts import Parts
-from .storage.journal import Journal
+from .storage.journal import Journal, room_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .hardware import Board
 
-_SETTINGS_SLOT = const(2560)
-_STATE_SLOT = const(1536)
+_ROOM = const(4096)  # for one copy of each record: half of retained RAM
+_SETTINGS_ROOM = const(2560)  # as in 0.1.0, unless either record needs the line moved
 
 
 class Memory:
@@ -51,8 +51,9 @@ class Memory:
             parts.relative,
             parts.laws[codes.LAW_FORMATION],
         )
-        self.settings = Journal(board, 0, _SETTINGS_SLOT, 0, settings)
-        self.state = Journal(board, 2 * _SETTINGS_SLOT, _STATE_SLOT, 2, state)
+        room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
+        self.settings = Journal(board, 0, room, 0, settings)
+        self.state = Journal(board, 2 * room, _ROOM - room, 2, state)
         self.source = codes.SOURCE_NOTHING
 
     def restore(self) -> bool:
@@ -66,20 +67,28 @@ class Memory:
             if not LOWEST[number] <= getattr(parameters, name) <= HIGHEST[number]:
                 setattr(parameters, name, getattr(Parameters(), name))
                 in_range = False
-        if had_settings and self.source:
-            return in_range
+        if self.settings.lost or self.state.lost:
+            return False
+        if had_settings:
+            return in_range and self.source != codes.SOURCE_NOTHING
         # State is saved before settings, so state alone is normal until the first command.
-        lost_settings = not had_settings and self.grid.mode != codes.MODE_IDLE
-        damaged = self.settings.damaged + self.state.damaged
-        return not (had_settings or lost_settings or (damaged and not self.source))
+        return self.grid.mode == codes.MODE_IDLE
 
-    def save_state(self) -> None:
-        self.state.save(self.state.parts)
+    def save_state(self) -> bool:
+        """Return whether flash is now current. Settings that it did not take are tried again."""
+        return self.state.save(self.state.parts) and (self.settings.stored or self.save_settings())
 
-    def save_settings(self) -> None:
-        self.settings.save(self.settings.parts)
+    def save_settings(self) -> bool:
+        return self.settings.save(self.settings.parts)
 
-    def erase(self) -> None:
+    def probe(self) -> bool:
+        """Try the flash by saving both records, and return whether it took them.
+
+        This covers the traces of a loss, so enter safe mode for that first.
+        """
+        return self.state.save(self.state.parts) and self.save_settings()
+
+    def erase(self) -> bool:
         """Keep only the command counter, so that old commands stay dead."""
-        self.state.save(self.nothing)
-        self.settings.save(self.counter_alone)
+        forgotten = self.state.save(self.nothing)
+        return self.settings.save(self.counter_alone) and forgotten

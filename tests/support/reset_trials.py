@@ -1,6 +1,7 @@
 """Resets and power cuts at any instant, for `make test` and `make validate`."""
 
 import itertools
+import math
 import random
 import sys
 import time
@@ -8,9 +9,11 @@ from types import SimpleNamespace
 
 from bench import Bench
 
-from nodekeeper.firmware.flight.storage.journal import Journal
+from nodekeeper.firmware.flight.storage.journal import Journal, room_for
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES, MemoryBoard, Reset
+
+BLOCK_BYTES = 512
 
 
 class FailingBoard(MemoryBoard):
@@ -55,14 +58,14 @@ class FailingBoard(MemoryBoard):
 class Diary:
     """A store of one part, whose words all tell which save they belong to."""
 
-    def __init__(self, board, words, slot):
-        self.board, self.words, self.slot = board, words, slot
+    def __init__(self, board, words, room=4096):
+        self.board, self.words, self.room = board, words, room
         self.boot()
 
     def boot(self):
         """Return the number of the save that was restored, or 0."""
         self.part = SimpleNamespace(SAVED=("words",), words=[0] * self.words)
-        self.store = Journal(self.board, 0, self.slot, 0, [self.part])
+        self.store = Journal(self.board, 0, self.room, 0, [self.part])
         self.source = self.store.restore()
         number = self.part.words[0]
         assert self.part.words == self._words(number), "parts of two saves were mixed"
@@ -70,7 +73,12 @@ class Diary:
 
     def save(self, number):
         self.part.words = self._words(number)
-        self.store.save([self.part])
+        return self.store.save([self.part])
+
+    def power_up(self):
+        """Return what `boot` does, and whether the store calls it lost."""
+        self.board.lose_ram()
+        return self.boot(), self.store.lost
 
     def try_to_save(self, number):
         """Return whether the save ran to its end."""
@@ -84,23 +92,27 @@ class Diary:
         return [number * (1 + 7919 * index) * (-1) ** index for index in range(self.words)]
 
 
-def cut_power_at_every_byte(words, slot, saves_before):
-    """Return the number of cuts tried."""
+def saves_per_sector(store):
+    return SECTOR_BYTES // BLOCK_BYTES // math.ceil(room_for(store.parts) / BLOCK_BYTES)
+
+
+def cut_power_at_every_byte(words, saves_before):
+    """Return the number of cuts tried, and of those that were taken for a loss."""
     board = FailingBoard()
-    diary = Diary(board, words, slot)
+    diary = Diary(board, words)
     for number in range(1, saves_before + 1):
         diary.save(number)
-    flash, ram = bytes(board.flash), bytes(board.retained)
-    for cuts in range(slot):
+    flash, ram, alarms = bytes(board.flash), bytes(board.retained), 0
+    for cuts in range(diary.room):
         board.flash[:], board.retained[:] = flash, ram
         diary.boot()
         board.bytes_left = cuts
         if diary.try_to_save(saves_before + 1):
-            return cuts
+            return cuts, alarms
         assert diary.boot() in (saves_before, saves_before + 1), cuts
+        alarms += diary.store.lost
         diary.save(saves_before + 2)
-        board.lose_ram()
-        assert diary.boot() == saves_before + 2, cuts
+        assert diary.power_up() == (saves_before + 2, False), cuts
     raise AssertionError("no save came to its end")
 
 

@@ -1,18 +1,20 @@
-"""Keeps one record through resets and power cuts: twice in retained RAM, and in a flash journal.
+"""Keeps one record through resets and power cuts: twice in retained RAM, and in flash.
 
 A copy is: magic and version (2 bytes), length (2), sequence (4), the record, its CRC (2) and the
-sequence's low half again (2). The sequence is written first and last, so a torn copy never
-passes. The newest good copy wins, wherever it is.
+sequence's low half again (2). The newest whole copy wins, wherever it is.
 
-The journal has two sectors of fixed slots. It fills one, then erases the other, so the newest
-copy is never in the sector being erased.
+Copies go into two sectors of flash in turn, each at the start of a block. The next sector is
+erased before this one is half full. So whatever lies after the newest copy, or in the next sector
+from then on, was written later, and the copy is not current. One thing is excused: a single copy
+that a power cut tore, because nothing is acknowledged or commanded until a save has ended.
 """
 
 from ..generated import codes
 from ..generated.layouts import CRC_TABLE
+from ..numeric.fixed_point import count_up
 from ..numeric.kernel import crc16
 from ..numeric.viper import const
-from ..numeric.wire import i32, put, u16
+from ..numeric.wire import copy, i32, put, u16
 from .record import pack, size, unpack
 
 TYPE_CHECKING = False
@@ -25,132 +27,208 @@ if TYPE_CHECKING:
 _MAGIC = const(0x4E01)  # "N", then the format's version
 _HEAD = const(8)
 _TAIL = const(4)
+_BLOCK = const(512)
 _SECTOR = const(128 * 1024)
-_FAILURE_LIMIT = const(3)  # in a row; then flash is left alone until the next boot
+_HALF = const(_SECTOR // 2)
+_TRIES = const(3)
+_LAST_SEQUENCE = const(0x3000_0000)  # far more than flash outlasts, and far from an overflow
+_BLANK = b"\xff" * _BLOCK
+
+
+def room_for(parts: "Sequence[Part]") -> int:
+    """Return the bytes that one copy of these parts takes."""
+    return _round_up(_HEAD + size(parts), 4) + _TAIL
 
 
 class Journal:
+    """Takes `2 * room` bytes of retained RAM from `ram_at`, and two sectors of flash."""
+
     def __init__(
-        self, board: "Board", ram_at: int, slot: int, first_sector: int, parts: "Sequence[Part]"
+        self, board: "Board", ram_at: int, room: int, first_sector: int, parts: "Sequence[Part]"
     ) -> None:
-        if _HEAD + size(parts) + 2 + _TAIL > slot:
-            raise ValueError("the saved state has outgrown its slot")
+        if max(room_for(parts), _BLOCK) > room:
+            raise ValueError("the saved state has outgrown retained RAM")
         self.board = board
-        self.slot = slot
+        self.room = room
         self.first_sector = first_sector
         self.parts = parts
         retained = memoryview(board.retained)
-        self.copies = (
-            retained[ram_at : ram_at + slot],
-            retained[ram_at + slot : ram_at + 2 * slot],
-        )
-        self.head = bytearray(_HEAD)
+        # Alike between saves. Flash is read into the mirror, and only while the master is whole.
+        self.master = retained[ram_at : ram_at + room]
+        self.mirror = retained[ram_at + room : ram_at + 2 * room]
+        self.block = self.mirror[:_BLOCK]
         self.sequence = 0
-        self.newest = 0  # of the two copies in RAM
-        self.sector = 1  # the journal's position; at first, the end of the sector before 0
-        self.next_slot = _SECTOR // slot
+
+        self.used = [0, 0]  # bytes of each sector, up to its last written word
+        self.kept = 0  # the sector with the newest whole copy, which is never erased
+        self.sector = 0  # where the next copy goes
+
+        self.lost = False  # what `restore` loaded, if anything, may not be the last save
+        self.stored = True  # flash took the last save
         self.damaged = 0
         self.failures = 0
-        self.failures_in_a_row = 0
+
+    # ------------------------------------------------------------ at boot
 
     def restore(self) -> int:
-        """Load the newest good copy, and return where it was.
-
-        One that is two or more saves old is loaded too, but reported as nothing: it may lack a
-        burn or an inhibit, so the caller must not trust it.
-        """
-        source = codes.SOURCE_NOTHING
-        for index in range(2):
-            sequence = self._sequence(self.copies[index])
-            if sequence > self.sequence:
-                self.sequence, self.newest, source = sequence, index, codes.SOURCE_RAM
-        in_flash = 0
-        spoiled: list[int] = []
+        """Load the newest whole copy, return where it was, and set `lost`."""
+        self.sequence = self._inspect(self.master)
+        self._adopt(self._inspect(self.mirror))
+        in_ram = self.sequence
+        in_flash = end = sectors_with_copies = 0
         for sector in range(2):
-            sequence, free_slot = self._read_journal(sector, spoiled)
-            if sequence > in_flash:
-                in_flash, self.sector, self.next_slot = sequence, sector, free_slot
-            if sequence > self.sequence:
-                self.sequence, self.newest, source = sequence, 1 - self.newest, codes.SOURCE_FLASH
-        if source:
-            copy = self.copies[self.newest]
-            unpack(copy, _HEAD, u16(copy, 2), self.parts)
-        if self.sequence + 1 in spoiled and self.sequence + 2 in spoiled:
-            while self.sequence + 1 in spoiled:
-                self.sequence += 1
+            self.used[sector] = self._find_end(sector, _SECTOR)
+            at = self._read_last_copy(sector)
+            if at >= 0:
+                sectors_with_copies += 1
+                sequence = i32(self.mirror, 4)
+                self._adopt(sequence)
+                if sequence > in_flash:
+                    in_flash, self.kept, end = sequence, sector, at + _length(self.mirror)
+
+        self.sector, later = self.kept, _round_up(end, _BLOCK)
+        is_last = self._is_blank_or_torn(self.kept, later, in_flash + 1)
+        spare = 1 - self.kept
+        was_erased = not in_flash or self.used[self.kept] > _HALF
+        if was_erased and self.used[spare] and sectors_with_copies < 2:
+            is_last = self.used[self.kept] <= later
+            is_last = is_last and self._is_blank_or_torn(spare, 0, in_flash + 1)
+            self.sector = spare
+        # RAM is written first, so if it is ahead it holds whatever flash has lost.
+        self.lost = not is_last and in_ram <= in_flash
+        if self.lost:
+            self.damaged = max(self.damaged, 1)
+
+        if not self.sequence:
             return codes.SOURCE_NOTHING
-        return source
+        copy(self.mirror, 0, self.master, _length(self.master))
+        unpack(self.master, _HEAD, u16(self.master, 2), self.parts)
+        return codes.SOURCE_RAM if in_ram >= in_flash else codes.SOURCE_FLASH
 
-    def _read_journal(self, sector: int, spoiled: "list[int]") -> "tuple[int, int]":
-        """Read a sector's last good copy into the spare RAM copy. Also find its first free slot.
+    def _inspect(self, data: memoryview) -> int:
+        """Return a copy's sequence number, or 0. Count it if it looks like one and is not whole."""
+        sequence = self._sequence(data)
+        if not sequence and u16(data, 0) == _MAGIC:
+            self.damaged += 1
+        return sequence
 
-        The sequence numbers of the bad copies after it are added to `spoiled`.
-        """
-        spare = self.copies[1 - self.newest]
-        free_slot = 0
-        for back in range(_SECTOR // self.slot):
-            slot = _SECTOR // self.slot - 1 - back
-            self.board.flash_read(self._offset(sector, slot), self.head, _HEAD)
-            if i32(self.head, 0) == -1:
-                continue
-            free_slot = free_slot or slot + 1
-            if u16(self.head, 0) == _MAGIC:
-                self.board.flash_read(self._offset(sector, slot), spare, self.slot)
-                sequence = self._sequence(spare)
-                if sequence:
-                    return sequence, free_slot
-            spoiled.append(i32(self.head, 4))
-        return 0, free_slot
+    def _adopt(self, sequence: int) -> None:
+        """Make the mirror's copy the master, if it is newer."""
+        if sequence > self.sequence:
+            self.sequence = sequence
+            copy(self.master, 0, self.mirror, _length(self.mirror))
 
-    def _sequence(self, copy: memoryview) -> int:
-        """Return a copy's sequence number, or 0 if it is not whole."""
-        if u16(copy, 0) != _MAGIC:
-            return 0
-        end = _padded(u16(copy, 2))
-        if (
-            _HEAD <= end <= self.slot - _TAIL
-            and crc16(copy, end + 2, CRC_TABLE) == 0
-            and u16(copy, end + 2) == u16(copy, 6)
-        ):
-            return i32(copy, 4)
-        self.damaged += 1
+    def _read_last_copy(self, sector: int) -> int:
+        """Read a sector's last whole copy into the mirror. Return where it starts, or −1."""
+        at = _round_up(self.used[sector], _BLOCK)
+        while at:
+            at -= _BLOCK
+            self._read(sector, at, _HEAD)
+            if u16(self.mirror, 0) == _MAGIC:
+                self.board.feed_watchdog()
+                self._read(sector, at, min(self.room, _SECTOR - at))
+                if self._inspect(self.mirror):
+                    return at
+        return -1
+
+    def _is_blank_or_torn(self, sector: int, at: int, sequence: int) -> bool:
+        """Whether a sector holds, from `at` on, at most the first part of the copy `sequence`."""
+        written = self.used[sector] - at
+        if written <= _HEAD:
+            return True
+        self._read(sector, at, _HEAD)
+        head = self.mirror
+        expected = u16(head, 0) == _MAGIC and i32(head, 4) == sequence
+        return expected and written < _length(head) == room_for(self.parts)
+
+    # ------------------------------------------------------------ in flight
+
+    def save(self, parts: "Sequence[Part]") -> bool:
+        """Save the journal's parts, or the first few of them. Return whether flash took them."""
+        self.sequence += 1
+        master = self.master
+        put(master, 4, 4, self.sequence)
+        put(master, 0, 2, _MAGIC)
+        put(master, 2, 2, pack(master, _HEAD, parts))
+        length = _length(master)
+        put(master, length - _TAIL, 2, crc16(master, length - _TAIL, CRC_TABLE))
+        put(master, length - 2, 2, self.sequence)
+        self.stored = self._store(length)
+        if not self.stored:
+            copy(self.mirror, 0, master, length)
+        return self.stored
+
+    def _store(self, length: int) -> bool:
+        """Append the master to flash, passing over worn blocks, and read it into the mirror."""
+        at = _round_up(self.used[self.sector], _BLOCK)
+        for _ in range(_TRIES):
+            spare = 1 - self.kept
+            if at + length > (_HALF if self.sector == spare else _SECTOR):
+                if not self._erase(spare):
+                    return False
+                self.sector, at = spare, 0
+            elif at + length > _HALF:
+                self._erase(spare)
+            sector, end = self.sector, at + length
+            if self.board.flash_program(self._offset(sector, at), self.master, length):
+                self._read(sector, at, length)
+                if self._sequence(self.mirror) == self.sequence:
+                    self.kept, self.used[sector] = sector, end
+                    return True
+            self.failures = count_up(self.failures)
+            at = _round_up(end, _BLOCK)
+            # Dead flash stays blank, and must not use the sector up.
+            self.used[sector] = self._find_end(sector, at)
+        return False
+
+    def _erase(self, sector: int) -> bool:
+        if self.used[sector]:
+            self.board.feed_watchdog()
+            if not self.board.flash_erase(self.first_sector + sector):
+                self.failures = count_up(self.failures)
+                return False
+            self.board.feed_watchdog()
+            self.used[sector] = 0
+        return True
+
+    # ------------------------------------------------------------ at either time
+
+    def _find_end(self, sector: int, end: int) -> int:
+        """Return the end of a sector's last written word before `end`, a whole number of blocks."""
+        self.board.feed_watchdog()
+        while end:
+            end -= _BLOCK
+            self._read(sector, end, _BLOCK)
+            if self.block != _BLANK:
+                written = _BLOCK
+                while i32(self.block, written - 4) == -1:
+                    written -= 4
+                return end + written
         return 0
 
-    def save(self, parts: "Sequence[Part]") -> None:
-        """Save the parts, which are this store's own or the first few of them."""
-        self.sequence += 1
-        copy = self.copies[1 - self.newest]
-        put(copy, 4, 4, self.sequence)
-        put(copy, 0, 2, _MAGIC)
-        length = pack(copy, _HEAD, parts)
-        put(copy, 2, 2, length)
-        end = _padded(length)
-        put(copy, end, 2, crc16(copy, end, CRC_TABLE))
-        put(copy, end + 2, 2, self.sequence)
-        self.newest = 1 - self.newest
-        # A worn slot is passed over, or a power cut would find this save missing.
-        while self.failures_in_a_row < _FAILURE_LIMIT:
-            if self._append(copy, end + _TAIL):
-                self.failures_in_a_row = 0
-                return
-            self.failures += 1
-            self.failures_in_a_row += 1
+    def _sequence(self, data: memoryview) -> int:
+        """Return a copy's sequence number, or 0 if it is not whole."""
+        length, sequence = _length(data), i32(data, 4)
+        whole = (
+            u16(data, 0) == _MAGIC
+            and _HEAD + _TAIL <= length <= self.room
+            and 0 < sequence <= _LAST_SEQUENCE
+            and u16(data, length - 2) == sequence & 0xFFFF
+            and crc16(data, length - 2, CRC_TABLE) == 0
+        )
+        return sequence if whole else 0
 
-    def _append(self, copy: memoryview, length: int) -> bool:
-        if self.next_slot >= _SECTOR // self.slot:
-            if not self.board.flash_erase(self.first_sector + 1 - self.sector):
-                return False
-            self.sector, self.next_slot = 1 - self.sector, 0
-        offset = self._offset(self.sector, self.next_slot)
-        self.next_slot += 1
-        if not self.board.flash_program(offset, copy, length):
-            return False
-        self.board.flash_read(offset + length - _TAIL, self.head, _TAIL)
-        return u16(self.head, 0) == u16(copy, length - _TAIL)
+    def _read(self, sector: int, at: int, length: int) -> None:
+        self.board.flash_read(self._offset(sector, at), self.mirror, length)
 
-    def _offset(self, sector: int, slot: int) -> int:
-        return (self.first_sector + sector) * _SECTOR + slot * self.slot
+    def _offset(self, sector: int, at: int) -> int:
+        return (self.first_sector + sector) * _SECTOR + at
 
 
-def _padded(length: int) -> int:
-    return (length + 3) & -4
+def _length(data: memoryview) -> int:
+    """Return the bytes of a whole copy, by its head."""
+    return _round_up(u16(data, 2), 4) + _TAIL
+
+
+def _round_up(length: int, unit: int) -> int:
+    return (length + unit - 1) // unit * unit

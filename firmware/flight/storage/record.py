@@ -66,15 +66,16 @@ def pack(data: ptr8, at: int, parts: "Sequence[Part]") -> int:
 
 
 def unpack(data: ptr8, at: int, end: int, parts: "Sequence[Part]") -> None:
+    """Load the parts from between `at` and `end`. No length in there can lead outside."""
     for part in parts:
-        if at >= end:
+        if at + 2 > end:
             return
-        section_end = at + u16(data, at)
+        section_end = min(at + u16(data, at), end)
         at += 2
         for name in part.SAVED:
-            if at >= section_end:
+            if at + 6 > section_end:
                 break
-            count = u16(data, at)
+            count = min(u16(data, at), (section_end - at - 2) // 4)
             at += 2
             value = getattr(part, name)
             if isinstance(value, _NUMBERS):

@@ -5,7 +5,13 @@ from pathlib import Path
 import pytest
 from bench import Bench
 from probe import needs_renode, open_probe
-from reset_trials import fly_through_resets, interrupt_renode, reset_after_lines
+from reset_trials import (
+    BLOCK_BYTES,
+    fly_through_resets,
+    interrupt_renode,
+    reset_after_lines,
+    saves_per_sector,
+)
 
 from nodekeeper import firmware
 from nodekeeper.hil.ground import packets
@@ -98,11 +104,11 @@ def test_repeated_resets_end_in_safe_mode_unless_an_hour_lies_between(holding, m
 def test_with_a_flipped_bit_in_every_copy_it_stays_up_and_does_not_burn(desk, name, byte):
     board = desk.set_up().fly(6).target.board
     store = getattr(desk.target.computer.memory, name)
-    for copy in store.copies:
+    for copy in (store.master, store.mirror):
         copy[byte] ^= 4
     for sector in (store.first_sector, store.first_sector + 1):
-        for slot in range(SECTOR_BYTES // store.slot):
-            board.flash[sector * SECTOR_BYTES + slot * store.slot + byte] ^= 4
+        for block in range(0, SECTOR_BYTES, BLOCK_BYTES):
+            board.flash[sector * SECTOR_BYTES + block + byte] ^= 4
     since = len(desk.bus.telemetry)
     for _ in range(2):
         desk.target.reset()
@@ -154,5 +160,5 @@ def test_flash_lasts_five_years_at_the_measured_rate_of_saves(desk):
     desk.command("flux", flux_dsfu=1500)
     desk.fly(24)
     for store, sequence in zip(stores, before, strict=True):
-        erases = (store.sequence - sequence) * 5 * 365.25 / (2 * (SECTOR_BYTES // store.slot))
+        erases = (store.sequence - sequence) * 5 * 365.25 / (2 * saves_per_sector(store))
         assert 0 < erases < 10_000 / 5

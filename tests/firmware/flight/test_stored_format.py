@@ -5,13 +5,16 @@ Pin this release's record with `python tests/firmware/flight/test_stored_format.
 
 import itertools
 import json
+import math
 import re
 import sys
 from pathlib import Path
 
 import pytest
+from reset_trials import BLOCK_BYTES
 
 from nodekeeper.firmware.flight.computer import Computer
+from nodekeeper.firmware.flight.storage.journal import room_for
 from nodekeeper.hil.targets.memory_board import MemoryBoard
 
 PINNED = Path(__file__).with_name("stored")
@@ -46,8 +49,9 @@ def make_record():
                     for index in range(len(value)):
                         value[index] = next(numbers)
         store.save(store.parts)
-        copy = bytes(store.copies[store.newest]).rstrip(b"\0").hex()
-        record[title] = {"sector": store.first_sector, "slot": store.slot, "copy": copy}
+        copy = bytes(store.master[: room_for(store.parts)]).hex()
+        second_at = math.ceil(store.used[0] / BLOCK_BYTES) * BLOCK_BYTES
+        record[title] = {"sector": store.first_sector, "slot": second_at, "copy": copy}
         record[title]["values"] = values(store)
     return record
 
@@ -61,10 +65,10 @@ def assert_loads(record):
     for title, stored in record.items():
         board = MemoryBoard(bytes(32))
         store = stores(board)[title]
-        # The second slot, so that a change of the slots' size is noticed too.
+        # Where that release put its second copy.
         at, copy = stored["sector"] * 128 * 1024 + stored["slot"], bytes.fromhex(stored["copy"])
         board.flash[at : at + len(copy)] = copy
-        assert store.restore()
+        assert (bool(store.restore()), store.lost) == (True, False)
         loaded = {without_class(name): words for name, words in values(store).items()}
         for name, words in stored["values"].items():
             assert loaded.get(without_class(name), [])[: len(words)] == words, name
