@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from nodekeeper.host_sim.errors import InputError
 
@@ -25,6 +25,46 @@ TYPES = {
 Setting = bool | int | float | str
 
 
+class Unit(NamedTuple):
+    """What a field's integer counts, and the real quantity that it stands for."""
+
+    raw: str
+    real: str
+    scale: float
+    """Real over raw."""
+    suffix: str
+    """Ends the real quantity's name."""
+
+
+# By the end of a field's name.
+_UNITS = {
+    "um": Unit("µm", "m", 1e-6, "_m"),
+    "mm": Unit("mm", "m", 1e-3, "_m"),
+    "cm": Unit("cm", "m", 1e-2, "_m"),
+    "m": Unit("m", "m", 1, "_m"),
+    "umps": Unit("µm/s", "m/s", 1e-6, "_mps"),
+    "mmps": Unit("mm/s", "m/s", 1e-3, "_mps"),
+    "us": Unit("µs", "s", 1e-6, "_s"),
+    "ms": Unit("ms", "s", 1e-3, "_s"),
+    "s": Unit("s", "s", 1, "_s"),
+    "min": Unit("min", "min", 1, "_min"),
+    "mg": Unit("mg", "kg", 1e-6, "_kg"),
+    "dsfu": Unit("0.1 sfu", "sfu", 0.1, "_sfu"),
+    "percent": Unit("%", "%", 1, "_percent"),
+    "bytes": Unit("B", "B", 1, "_bytes"),
+    "ppb": Unit("1e-9", "", 1e-9, ""),
+    **{f"q{bits}": Unit(f"2^-{bits}", "", 2.0**-bits, "") for bits in range(1, 31)},
+}
+_ANGLE = Unit("2^-31 turn", "deg", 360 / 2**31, "_deg")
+_ANGLE_FIELDS = {
+    "longitude": _ANGLE,
+    "inclination": _ANGLE,
+    "dlong": _ANGLE,
+    "angle": _ANGLE,
+    "dlong_fraction_q24": Unit("2^-55 turn", "deg", 360 / 2**55, "_deg"),
+}
+
+
 @dataclass(frozen=True)
 class Field:
     name: str
@@ -39,6 +79,17 @@ class Field:
     @property
     def item_bytes(self) -> int:
         return struct.calcsize(TYPES[self.type][0])
+
+    @property
+    def unit(self) -> Unit | None:
+        """None for a count, a number or a choice."""
+        return _ANGLE_FIELDS.get(self.name) or _UNITS.get(self.name.rpartition("_")[2])
+
+    @property
+    def real_name(self) -> str:
+        """The name of the same quantity in real units: `error_m` for `error_mm`."""
+        stem, _, end = self.name.rpartition("_")
+        return (stem if end in _UNITS else self.name) + (self.unit.suffix if self.unit else "")
 
 
 @dataclass(frozen=True)

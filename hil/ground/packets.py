@@ -3,13 +3,14 @@
 import hmac
 import struct
 from binascii import crc_hqx
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from numbers import Integral
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.dictionary import CRC_BYTES, HEADER_BYTES, PacketType
+from nodekeeper.hil.dictionary import COUNTER_BYTES, CRC_BYTES, HEADER_BYTES, PacketType
 from nodekeeper.host_sim.errors import InputError
 
 WEEK_S = 604800
@@ -52,6 +53,27 @@ class Packet:
         return self["week"] * WEEK_S + tow_s
 
 
+@dataclass(frozen=True, slots=True)
+class SignedCommand:
+    """A decoded command. Nothing says that its tag is true until `is_signed_with` does."""
+
+    type: PacketType
+    body: bytes
+    counter: int
+    raw: bytes
+
+    @property
+    def name(self) -> str:
+        return self.type.name
+
+    @property
+    def fields(self) -> dict[str, Value]:
+        return unpack_fields(self.type, self.body)
+
+    def is_signed_with(self, key: bytes) -> bool:
+        return sign(self.type, self.body, key, self.counter) == self.raw
+
+
 def crc16(data: bytes) -> int:
     return crc_hqx(data, 0xFFFF)
 
@@ -78,7 +100,17 @@ def encode_command(name: str, key: bytes, counter: int, **fields: Value) -> byte
     if not 1 <= counter <= dictionary.LARGEST_I32:
         raise InputError(f"the command counter is {counter}; use 1 to {dictionary.LARGEST_I32}")
     kind = dictionary.load().packets[name]
-    return sign(kind, kind.body.pack(*_checked(kind, fields)), key, counter)
+    return sign(kind, pack_fields(kind, fields), key, counter)
+
+
+def pack_fields(kind: PacketType, fields: Mapping[str, Value]) -> bytes:
+    """Return a packet's body. Each field is checked against its range."""
+    return kind.body.pack(*_checked(kind, fields))
+
+
+def unpack_fields(kind: PacketType, body: bytes) -> dict[str, Value]:
+    values = iter(kind.body.unpack_from(body))
+    return {f.name: list(islice(values, f.count)) if f.count else next(values) for f in kind.fields}
 
 
 def sign(kind: PacketType, body: bytes, key: bytes, counter: int) -> bytes:
@@ -89,11 +121,21 @@ def sign(kind: PacketType, body: bytes, key: bytes, counter: int) -> bytes:
 
 def decode(raw: bytes) -> Packet | None:
     """Return the downlink packet in `raw`, or None if it is damaged or unknown."""
-    kind = _telemetry_types().get(raw[:2])
+    kind = types("telemetry").get(raw[:2])
     if kind is None or len(raw) != kind.total_bytes or crc16(raw):
         return None
     values = kind.body.unpack_from(raw, HEADER_BYTES)
     return Packet(kind, {f.name: value for f, value in zip(kind.fields, values, strict=True)}, raw)
+
+
+def decode_command(raw: bytes) -> SignedCommand | None:
+    """Return the command in `raw`, or None if it is damaged or unknown."""
+    kind = types("command").get(raw[:2])
+    if kind is None or len(raw) != kind.total_bytes or crc16(raw):
+        return None
+    end = HEADER_BYTES + kind.body.size
+    counter = int.from_bytes(raw[end : end + COUNTER_BYTES], signed=True)
+    return SignedCommand(kind, raw[HEADER_BYTES:end], counter, raw)
 
 
 def split(data: bytes) -> Iterator[bytes]:
@@ -126,8 +168,10 @@ class Deframer:
 
 
 @cache
-def _telemetry_types() -> dict[bytes, PacketType]:
-    return {kind.apid.to_bytes(2): kind for kind in dictionary.load().group("telemetry")}
+def types(group: str) -> dict[bytes, PacketType]:
+    """Return a group's packets by the two bytes with which each begins."""
+    direction = 0 if group == "telemetry" else _TELECOMMAND
+    return {(direction | kind.apid).to_bytes(2): kind for kind in dictionary.load().group(group)}
 
 
 def _header(kind: PacketType, count: int) -> bytes:
@@ -139,7 +183,7 @@ def _with_crc(data: bytes) -> bytes:
     return data + crc16(data).to_bytes(CRC_BYTES)
 
 
-def _checked(kind: PacketType, given: dict[str, Value]) -> list[int]:
+def _checked(kind: PacketType, given: Mapping[str, Value]) -> list[int]:
     names = [field.name for field in kind.fields]
     if set(given) != set(names):
         raise InputError(f"{kind.name} takes {', '.join(names) or 'no field'}")

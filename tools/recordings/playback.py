@@ -6,35 +6,18 @@ ends with a `sync`, except for a command that resets the computer.
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
-from nodekeeper.hil import dictionary
 from nodekeeper.hil.bench.lockstep import Lockstep
-from nodekeeper.hil.dictionary import COUNTER_BYTES, HEADER_BYTES, PacketType
 from nodekeeper.hil.ground import packets
-from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.packets import Packet, SignedCommand
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.errors import InputError, ToolError
 
 _END = b"\xc0"
-_TELECOMMAND = 0x10  # the first byte of every packet that goes up
-
-
-@dataclass(frozen=True)
-class _Command:
-    kind: PacketType
-    body: bytes
-    counter: int
-    raw: bytes
-
-    def is_signed_with(self, key: bytes) -> bool:
-        return packets.sign(self.kind, self.body, key, self.counter) == self.raw
 
 
 class Recording:
     def __init__(self, data: bytes) -> None:
-        commands = dictionary.load().group("command")
-        self._kinds = {bytes([_TELECOMMAND, kind.apid]): kind for kind in commands}
         sync = re.escape(packets.frame(packets.pack("sync", 0))[:4])
         self.turns: list[bytes] = []
         at = 0
@@ -44,7 +27,7 @@ class Recording:
                 at = match.end()
         self.unfinished_bytes = len(data) - at
         first = self._leading_command(self.turns[1]) if len(self.turns) > 1 else None
-        if first is None or first.kind.name != "initialize":
+        if first is None or first.name != "initialize":
             raise InputError("it is not a recorded uplink; `run --record-uplink` writes one")
         self._initialize = first
 
@@ -61,7 +44,7 @@ class Recording:
                 frames = (self._signed(f, target.key, shift, same_key) for f in turn.split(_END))
                 turn = _END.join(frames)
             command = self._leading_command(turn)
-            if command and command.kind.name in ("reboot", "initialize"):
+            if command and command.name in ("reboot", "initialize"):
                 bus.restart(command.raw)
                 turn = turn[len(packets.frame(command.raw)) :]
             if number == 0:
@@ -75,22 +58,16 @@ class Recording:
         command = self._command(inside)
         if command is None or (same_key and not command.is_signed_with(key)):
             return inside
-        signed = packets.sign(command.kind, command.body, key, command.counter + shift)
+        signed = packets.sign(command.type, command.body, key, command.counter + shift)
         return packets.frame(signed)[1:-1]
 
-    def _leading_command(self, turn: bytes) -> _Command | None:
+    def _leading_command(self, turn: bytes) -> SignedCommand | None:
         return self._command(turn.split(_END, 2)[1]) if turn.startswith(_END) else None
 
-    def _command(self, inside: bytes) -> _Command | None:
-        kind = self._kinds.get(inside[1:3]) if inside.startswith(b"\0") else None
-        if kind is None:
+    def _command(self, inside: bytes) -> SignedCommand | None:
+        if not inside.startswith(b"\0"):
             return None
-        (raw,) = packets.Deframer().feed(inside + _END)
-        if len(raw) != kind.total_bytes or packets.crc16(raw):
-            return None
-        end = HEADER_BYTES + kind.body.size
-        counter = int.from_bytes(raw[end : end + COUNTER_BYTES])
-        return _Command(kind, raw[HEADER_BYTES:end], counter, raw)
+        return packets.decode_command(packets.Deframer().feed(inside + _END)[0])
 
 
 def first_missing(expected: Sequence[Packet], played: Sequence[Packet]) -> int | None:

@@ -1,19 +1,17 @@
-"""Reads a recorded downlink, passing over whatever is damaged, and puts its packets into words."""
+"""Reads a recorded downlink or upload, passing over damage, and puts its packets into words."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from nodekeeper.hil import dictionary
-from nodekeeper.hil.ground import packets
-from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground import packets, units
+from nodekeeper.hil.ground.packets import Packet, SignedCommand
+from nodekeeper.hil.ground.wording import command_sentence
 from nodekeeper.host_sim.textfile import read_byte_blocks
 from nodekeeper.host_sim.timescale import iso_utc
 from nodekeeper.tools.report.sentences import decision_sentence, event_sentence
 
 LIMIT_BYTES = 500_000_000
-
-_TIME_FIELDS = ("week", "tow_s", "tow_ms", "time_us")
 
 
 @dataclass(frozen=True)
@@ -34,43 +32,67 @@ def read_bytes(path: Path) -> bytes:
 
 
 def scan(data: bytes) -> Iterator[Packet | Damage]:
+    """Yield the telemetry in a recording. Commands in it are passed over."""
+    return (item for item in scan_both_ways(data) if not isinstance(item, SignedCommand))
+
+
+def scan_both_ways(data: bytes) -> Iterator[Packet | SignedCommand | Damage]:
     """Yield packets that lie back to back, or in KISS frames as a serial port gives them."""
-    first_frames = packets.Deframer().feed(data[:4096])
-    if any(map(packets.decode, first_frames)):
+    if any(map(_decode, packets.Deframer().feed(data[:4096]))):
         data = b"".join(packets.Deframer().feed(data + b"\xc0"))
-    sizes = {k.apid.to_bytes(2): k.total_bytes for k in dictionary.load().group("telemetry")}
+    kinds = packets.types("telemetry") | packets.types("command") | packets.types("bus")
     at = good_until = 0
     while at < len(data):
         # The header's own length may be the damaged part, so the dictionary's is used.
-        size = sizes.get(data[at : at + 2])
-        packet = packets.decode(data[at : at + size]) if size else None
-        if packet is None:
+        kind = kinds.get(data[at : at + 2])
+        raw = data[at : at + kind.total_bytes] if kind else b""
+        if kind is None or len(raw) < kind.total_bytes or packets.crc16(raw):
             at += 1
             continue
         if at > good_until:
             yield Damage(good_until, at - good_until, False)
-        yield packet
-        at = good_until = at + len(packet.raw)
+        if packet := _decode(raw):  # a run's uplink also holds the bus's ticks and fixes
+            yield packet
+        at = good_until = at + len(raw)
     if good_until < len(data):
         yield Damage(good_until, len(data) - good_until, True)
 
 
-def as_record(packet: Packet) -> dict[str, object]:
-    """Return the fields in the dictionary's units, with each choice by name."""
+def _decode(raw: bytes) -> Packet | SignedCommand | None:
+    return packets.decode(raw) or packets.decode_command(raw)
+
+
+def as_record(packet: Packet | SignedCommand, real: bool = False) -> dict[str, object]:
+    """Return the fields in the dictionary's units or in real ones, with each choice by name."""
+    fields = packet.fields
+    if isinstance(packet, Packet):
+        gps_s = packet.gps_s if "week" in fields else None
+    else:
+        gps_s = units.gps_s_of(fields)
     record: dict[str, object] = {
         "packet": packet.name,
-        "time_utc": iso_utc(packet.gps_s) if "week" in packet.fields else None,
+        "time_utc": None if gps_s is None else iso_utc(gps_s),
     }
-    for field in packet.type.fields:
-        record[field.name] = packet.choice(field.name) if field.choice else packet[field.name]
-    if packet.name in ("event", "decision"):
+    if real:
+        record |= units.real_fields(packet.type, fields)
+    else:
+        for field in packet.type.fields:
+            value = fields[field.name]
+            record[field.name] = units.real_value(field, value) if field.choice else value
+    if isinstance(packet, SignedCommand):
+        record |= {"counter": packet.counter, "text": f"{command_sentence(packet.name, fields)}."}
+    elif packet.name in ("event", "decision"):
         record["text"] = (event_sentence if packet.name == "event" else decision_sentence)(packet)
     return record
 
 
-def as_line(packet: Packet) -> str:
-    record = as_record(packet)
+def as_line(packet: Packet | SignedCommand, real: bool = False) -> str:
+    record = as_record(packet, real)
     start = f"{record.pop('time_utc') or '-':<27} {record.pop('packet'):<12}"
     text = record.pop("text", None)
-    fields = [f"{name}={value}" for name, value in record.items() if name not in _TIME_FIELDS]
+    fields = [
+        f"{name}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        for name, value in record.items()
+        if name not in units.TIME_FIELDS
+    ]
     return " ".join([start, *fields, *([f"| {text}"] if text else [])]).rstrip()

@@ -63,3 +63,23 @@ def test_bad_input_is_refused_in_a_line(show, data, options, cause):
     status, lines, err = show(data, *options)
     assert (status, lines, err.count("\n")) == (2, [], 1)
     assert cause in err
+
+
+def test_real_units_are_printed_on_request(show, sent):
+    raw, real = (
+        json.loads(show(b"".join(sent), "--json", "--packet=node", *units)[1][-1])
+        for units in ([], ["--units"])
+    )
+    assert real["longitude_deg"] == pytest.approx(raw["longitude"] * 360 / 2**31, abs=1e-7)
+    assert (real["error_m"], real["radius_m"]) == (raw["error_mm"] / 1e3, raw["radius_cm"] / 100)
+    assert (real["kind"], real["time_utc"]) == (raw["kind"], raw["time_utc"])
+
+
+def test_an_upload_is_printed_as_a_downlink_is(nodekeeper, tmp_path):
+    nodekeeper("uplink", "set", "kr=0.002", "box_m=300", "--counter=7", "--out", tmp_path / "u.bin")
+    status, out, err = nodekeeper("telemetry", tmp_path / "u.bin")
+    assert (status, err) == (0, "")
+    assert [line.split("counter=")[1] for line in out.splitlines()] == [
+        "7 | Set box_m = 300.",
+        "8 | Set kr = 0.002.",
+    ]

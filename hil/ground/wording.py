@@ -1,0 +1,69 @@
+"""Says what a command does, in words and real units."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.dictionary import Setting
+from nodekeeper.hil.ground import units
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Value
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M
+from nodekeeper.host_sim.timescale import iso_utc
+
+# Filled in from the fields in real units. A command that is not here is shown by its fields.
+_SENTENCES = {
+    "set_propellant": "Count {propellant_kg:g} kg of propellant in the tank",
+    "flux": "Take the solar flux as {flux_sfu:g} sfu",
+    "load_table": "Stage a table's words from number {offset}",
+    "activate_table": "Activate the {table} table, of {length} words",
+    "approve": "Approve maneuver {maneuver}",
+    "resume": "Leave safe mode",
+    "calibrate": "Measure the thrust with up to {pairs} pairs of burns, each {altitude_m:g} m high",
+    "reboot": "Reset the computer",
+    "initialize": "Make the computer forget all that it was told",
+    "turn": "Change the inclination by {angle_deg:+g}°",
+}
+
+
+def when(gps_s: float) -> str:
+    return f"{iso_utc(round(gps_s))[:19].replace('T', ' ')} UTC"
+
+
+def as_toml(value: Setting) -> str:
+    return str(value).lower()
+
+
+def command_sentence(name: str, fields: Mapping[str, Value]) -> str:
+    declared = dictionary.load()
+    real: dict[str, Any] = units.real_fields(declared.packets[name], fields)
+    gps_s = units.gps_s_of(fields)
+    if name == "set_parameter":
+        return _parameter_sentence(real["parameter"], real["value"])
+    if name == "set_grid":
+        return _grid_sentence(real, dict(fields), gps_s)
+    if name == "abort":
+        hold = ", and enter safe mode" if real["hold"] else ""
+        return f"Drop the plan and close the valve{hold}"
+    if name in _SENTENCES:
+        return _SENTENCES[name].format(**real, time=gps_s and when(gps_s))
+    shown = [f"{key}={value}" for key, value in real.items()]
+    return " ".join([name, *shown, *([f"at {when(gps_s)}"] if gps_s else [])])
+
+
+def _parameter_sentence(number: int, onboard: int) -> str:
+    for parameter in dictionary.load().parameters.values():
+        if parameter.number == number:
+            return f"Set {parameter.key} = {as_toml(units.setting(parameter, onboard))}"
+    return f"Set the unknown parameter {number} to {onboard}"
+
+
+def _grid_sentence(real: dict[str, Any], raw: dict[str, Any], gps_s: float | None) -> str:
+    step_deg = (raw["dlong"] + raw["dlong_fraction_q24"] / 2**24) / ANGLE_PER_DEG
+    place = "anchored where the orbit reaches that height"
+    if real["anchored"]:
+        place = f"through {real['longitude_deg']:.6f}° east at {when(gps_s or 0)}"
+    return (
+        f"Hold the {real['kind']} node on a grid that steps {step_deg:.7f}° west each orbit of "
+        f"{real['half_period_s'] / 30:.3f} min, {(real['radius_m'] - EARTH_RADIUS_M) / 1e3:.2f} km "
+        f"up, {place}"
+    )
