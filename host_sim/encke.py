@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 import brahe
 
+from nodekeeper.host_sim.config import Triple
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, GM_M3PS2
 from nodekeeper.host_sim.thruster import Pulse
 
@@ -35,6 +36,14 @@ def burn_offset(coast: Coast, step_gps_s: float, pulses: Sequence[Pulse], until_
         offset = _integrate(coast, offset, first_s, last_s, pulse, ignition_s)
         reached_s = last_s
     return offset if reached_s is None else _integrate(coast, offset, reached_s, until_s)
+
+
+def push_offset(coast: Coast, at_s: float, along_mps: float, until_s: float) -> State:
+    """Return what an impulse along the track at `at_s` has added to the coast by `until_s`."""
+    if until_s < at_s:
+        return [0.0] * 6
+    gained_mps = _in_orbit_frame(coast(at_s), (0.0, 1.0, 0.0), along_mps)
+    return _integrate(coast, [0.0, 0.0, 0.0, *gained_mps], at_s, until_s)
 
 
 def _integrate(
@@ -77,11 +86,14 @@ def _gravity(state: State) -> tuple[float, float, float]:
 
 
 def _thrust(state: State, pulse: Pulse, since_start_s: float) -> tuple[float, float, float]:
+    return _in_orbit_frame(state, pulse.direction_rtn, pulse.acceleration_mps2(since_start_s))
+
+
+def _in_orbit_frame(state: State, direction_rtn: Triple, size: float) -> Triple:
     x, y, z, vx, vy, vz = state
     hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
     radius, momentum = math.hypot(x, y, z), math.hypot(hx, hy, hz)
-    size = pulse.acceleration_mps2(since_start_s)
-    radial, along, normal = pulse.direction_rtn
+    radial, along, normal = direction_rtn
     radial *= size / radius
     along *= size / (radius * momentum)
     normal *= size / momentum

@@ -13,7 +13,7 @@ from nodekeeper.host_sim.errors import NodekeeperError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, eci_to_ecef, local_time_h
 from nodekeeper.host_sim.receiver import Fix, Receiver
 from nodekeeper.host_sim.secular import CircularOrbit
-from nodekeeper.host_sim.thruster import DeliveredBurn, Thruster
+from nodekeeper.host_sim.thruster import FOREIGN, DeliveredBurn, Thruster
 from nodekeeper.host_sim.timescale import iso_utc
 
 REENTRY_RADIUS_M = EARTH_RADIUS_M + 130e3
@@ -75,7 +75,7 @@ class SpacecraftModel(ABC):
 
     @property
     def burns(self) -> list[DeliveredBurn]:
-        """The burns that have ended, in order."""
+        """The burns that have ended, in the order of their ends."""
         return self._thruster.burns
 
     @property
@@ -106,6 +106,16 @@ class SpacecraftModel(ABC):
     def abort(self) -> None:
         """Cancel the queued burns and end the one in progress."""
         self._thruster.abort()
+
+    def push(self, delta_v_mps: float) -> None:
+        """Change the speed along the track now, by other means than the thruster and its tank.
+
+        It is listed among `burns`, with no duration and the maneuver number `FOREIGN`.
+        """
+        if not math.isfinite(delta_v_mps):
+            raise ValueError(f"a push cannot be {delta_v_mps} m/s")
+        rtn_mps = (0.0, delta_v_mps, 0.0)
+        self.burns.append(DeliveredBurn(FOREIGN, self.gps_s, 0.0, abs(delta_v_mps), rtn_mps))
 
     def state_eci(self) -> tuple[Array, Array]:
         """Return the true inertial position (m) and velocity (m/s)."""

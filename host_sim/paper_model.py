@@ -62,6 +62,10 @@ class PaperSpacecraft(SpacecraftModel):
         super().abort()
         self._apply_burns()
 
+    def push(self, delta_v_mps: float) -> None:
+        super().push(delta_v_mps)
+        self._apply_burns()
+
     def mean_orbit(self, gps_s: float) -> CircularOrbit:
         return self._orbits[self._index(gps_s)]
 

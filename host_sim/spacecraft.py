@@ -42,6 +42,11 @@ class Spacecraft(SpacecraftModel):
     def drag_delta_v_mps(self) -> float:
         return self._drag_mps + self._drag_mps2 * (self.gps_s - self._drag_gps_s)
 
+    def push(self, delta_v_mps: float) -> None:
+        super().push(delta_v_mps)
+        self._trajectory.add_push(self.gps_s, delta_v_mps)
+        self._state = None
+
     def mean_orbit(self, gps_s: float) -> CircularOrbit:
         osculating = brahe.state_eci_to_koe(self._state_at(gps_s), brahe.AngleFormat.RADIANS)
         axis_m, _, inclination, raan, perigee, anomaly = osculating.tolist()

@@ -9,6 +9,7 @@ from nodekeeper.host_sim.config import Triple, Vehicle
 from nodekeeper.host_sim.streams import Stream
 
 STANDARD_GRAVITY_MPS2 = 9.80665
+FOREIGN = -1  # The maneuver number of a burn that this thruster did not make.
 
 
 @dataclass(frozen=True, slots=True)

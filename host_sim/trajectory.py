@@ -10,7 +10,7 @@ from array import array
 
 import numpy as np
 
-from nodekeeper.host_sim.encke import State, burn_offset
+from nodekeeper.host_sim.encke import State, burn_offset, push_offset
 from nodekeeper.host_sim.forces import Forces
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.model import REENTRY_RADIUS_M, Crossing, ReentryError
@@ -33,6 +33,7 @@ class Trajectory:
         self._first_rows = array("i")  # For each step, the first row of its window,
         self._places = array("b")  # and the place in that window where it starts.
         self._pulses: dict[int, list[Pulse]] = {}
+        self._pushes: dict[int, list[tuple[float, float]]] = {}
         self._polynomial_row, self._polynomial = -1, np.empty(0)
         self._is_north = bool(state[2] >= 0)
         self._start_coast(state, mass_kg)
@@ -46,13 +47,20 @@ class Trajectory:
         """Take in a pulse that starts in the open step."""
         self._pulses.setdefault(len(self._places) - 1, []).append(pulse)
 
+    def add_push(self, gps_s: float, along_mps: float) -> None:
+        """Take in an impulse along the track, in the open step."""
+        step = len(self._places) - 1
+        self._pulses.setdefault(step, [])
+        at_s = gps_s - self._start_gps_s - step * self._step_s
+        self._pushes.setdefault(step, []).append((at_s, along_mps))
+
     def extend(self, mass_kg: float) -> None:
         """Close the open step, at whose end the mass is `mass_kg`, and open the next."""
         step, end_gps_s = len(self._places) - 1, self.end_gps_s
         first_row, place = self._first_rows[step], self._places[step]
         if step in self._pulses:
             self._start_coast(self._state_in(step, self._step_s), mass_kg)
-            if self._pulses[step][-1].end_gps_s > end_gps_s:
+            if self._pulses[step] and self._pulses[step][-1].end_gps_s > end_gps_s:
                 self.add_pulse(self._pulses[step][-1])
         elif place < _WINDOW - 2:
             self._open_step(first_row, place + 1)
@@ -117,6 +125,8 @@ class Trajectory:
 
             step_gps_s = self._start_gps_s + step * self._step_s
             state += burn_offset(coast, step_gps_s, self._pulses[step], time_s)
+            for at_s, along_mps in self._pushes.get(step, ()):
+                state += push_offset(coast, at_s, along_mps, time_s)
         return state
 
     def _coast_in(self, step: int, time_s: float) -> Array:

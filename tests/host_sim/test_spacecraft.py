@@ -10,6 +10,7 @@ from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces
 from nodekeeper.host_sim.frames import GM_M3PS2, brahe_epoch, eci_to_ecef
 from nodekeeper.host_sim.model import ReentryError
+from nodekeeper.host_sim.thruster import FOREIGN, DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 
@@ -130,6 +131,25 @@ def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(launch, sta
         spacecraft.advance(start_gps_s + 3000)
     assert aborted.burns == short.burns
     assert np.array_equal(aborted.state_eci(), short.state_eci())
+
+
+@pytest.mark.parametrize("model", ["full", "paper"])
+@pytest.mark.parametrize("at_s", [240, 333.3])
+def test_a_push_moves_the_orbit_like_a_burn_and_leaves_the_thruster_alone(
+    launch, start_gps_s, model, at_s
+):
+    strong = {"thrust_n": 2300, "error_percent": 0, "min_pulse_s": 0, "isp_s": 20000}
+    pushed, burned, coasted = (launch({"model": model}, thruster=strong) for _ in range(3))
+    pushed.advance(start_gps_s + at_s)
+    pushed.push(-0.1)
+    pushed.abort()
+    burned.command_burn(1, start_gps_s + at_s, 0.01, (0, -1, 0))
+    for spacecraft in (pushed, burned, coasted):
+        spacecraft.advance(start_gps_s + 9000)
+    assert np.linalg.norm(pushed.state_eci()[0] - coasted.state_eci()[0]) > 1000
+    assert pushed.state_eci()[0] == pytest.approx(burned.state_eci()[0], abs=0.05)
+    assert pushed.burns == [DeliveredBurn(FOREIGN, start_gps_s + at_s, 0, 0.1, (0, -0.1, 0))]
+    assert pushed.propellant_kg == coasted.propellant_kg
 
 
 def test_two_burns_in_one_step_both_act(launch, start_gps_s):
