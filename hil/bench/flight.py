@@ -1,9 +1,10 @@
 """One spacecraft and its flight computer, flown step by step."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
+from nodekeeper.hil.bench.agenda import Agenda
 from nodekeeper.hil.bench.avionics import StatusReporter, ThrusterUnit, time_packet
 from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.faults import Faults
@@ -13,31 +14,35 @@ from nodekeeper.hil.bench.receiver_unit import ReceiverUnit
 from nodekeeper.hil.bench.station import GroundStation
 from nodekeeper.hil.ground.packets import Packet
 from nodekeeper.hil.ground.uplink import Uplink
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.paper_model import make_spacecraft
 from nodekeeper.host_sim.subsystems import Subsystems
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 
 
-class Flight:
-    """A step is one tick of the clock, with whatever else is due at that instant.
+class Rig:
+    """A spacecraft, the units on its bus and its computer, with no ground station.
 
-    A real clock ticks each second. Here it skips the ticks in which the receiver sleeps and the
-    flight code has said that nothing is due.
+    A step is one tick of the clock, with whatever else is due at that instant. A real clock ticks
+    each second. Here it skips the ticks in which the receiver sleeps and the flight code has said
+    that nothing is due.
     """
 
-    def __init__(self, briefing: Briefing, weather: Weather, bus: Lockstep) -> None:
-        scenario, start_gps_s = briefing.scenario, briefing.start_gps_s
-        self.briefing = briefing
+    def __init__(
+        self, scenario: Scenario, spacecraft: SpacecraftModel, bus: Lockstep, days: float
+    ) -> None:
+        start_gps_s = spacecraft.start_gps_s
         self.bus = bus
-        self.spacecraft = make_spacecraft(
-            scenario, scenario.environment, weather, start_gps_s, briefing.state_eci, scenario.seed
-        )
+        self.spacecraft = spacecraft
         self.subsystems = Subsystems(scenario, self.spacecraft, scenario.seed)
         self.faults = Faults(scenario.fault, start_gps_s, scenario.seed)
         self.spacecraft.thrust_factor = self.faults.thrust_factor
         self.uplink = Uplink(self.exchange, bus.target.key, bus.start())
-        self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
+        self.agenda = Agenda()
+        self.listeners: list[Callable[[Packet], object]] = []
+        """Each is given every packet that the computer sends."""
         self.next_gps_ms = round(start_gps_s * 1e3)
         self.crosslink: Crosslink | None = None
         self._status = StatusReporter(self.subsystems)
@@ -47,9 +52,20 @@ class Flight:
         self._gps_ms = self.next_gps_ms
 
         self.exchange([time_packet(self._gps_ms)])
-        self.ground.set_up()
-        for gps_s in self.faults.times_gps_s("reset", start_gps_s + briefing.days * DAY_S):
-            self.ground.at(gps_s, self._reset)
+        for gps_s in self.faults.times_gps_s("reset", start_gps_s + days * DAY_S):
+            self.agenda.at(gps_s, self._reset)
+
+    @property
+    def gps_s(self) -> float:
+        return self._gps_ms / 1e3
+
+    def fly_to(self, gps_s: float) -> None:
+        """Fly on, and end with a step at this time."""
+        end_gps_ms = max(math.ceil(gps_s * 1e3), self._gps_ms)
+        while self._gps_ms < end_gps_ms:
+            due_gps_ms = math.ceil(min(self.agenda.next_gps_s, gps_s) * 1e3)
+            self.next_gps_ms = min(self.next_gps_ms, max(due_gps_ms, self._gps_ms + 1))
+            self.step()
 
     def step(self) -> None:
         self._gps_ms = gps_ms = self.next_gps_ms
@@ -62,12 +78,12 @@ class Flight:
         if self.crosslink:
             due += self.crosslink.packets(gps_s)
         self.exchange(due + self._receiver.packets(gps_ms))
-        self.ground.work(gps_s)
+        self._work(gps_s)
 
         # `idle_s` counts from the last tick that arrived. Noise may have taken this one.
         self._repeats_tick = bool(share) and not self._repeats_tick
         idle_s = 1 if self._repeats_tick else self.bus.idle_s
-        tick_gps_s = min(gps_ms // 1000 + idle_s, self.ground.next_gps_s)
+        tick_gps_s = min(gps_ms // 1000 + idle_s, self._next_work_gps_s())
         if self.crosslink:
             tick_gps_s = min(tick_gps_s, self.crosslink.next_gps_s)
         self.next_gps_ms = min(
@@ -80,9 +96,17 @@ class Flight:
         self._deliver(replies)
         return replies
 
+    def _work(self, gps_s: float) -> None:
+        self.agenda.run(gps_s)
+
+    def _next_work_gps_s(self) -> float:
+        return self.agenda.next_gps_s
+
     def _deliver(self, replies: list[Packet]) -> None:
         answers: list[bytes] = []
         for reply in replies:
+            for listener in self.listeners:
+                listener(reply)
             if reply.name == "burn":
                 answers += self._thruster.take(reply)
             elif reply.name == "cutoff":
@@ -92,11 +116,31 @@ class Flight:
             elif reply.name == "boot":
                 self._status.forget()
                 answers += [time_packet(self._gps_ms), *self._status.packets(self._gps_ms / 1e3)]
-            else:
-                self.ground.hear(reply)
         if answers:
             self.exchange(answers)
 
     def _reset(self) -> None:
         self._deliver(self.bus.restart(self.uplink.sign("reboot", {})))
         self.exchange([time_packet(self._gps_ms)])  # in case noise took the `boot`
+
+
+class Flight(Rig):
+    """A scenario's spacecraft, with the simulated ground station."""
+
+    def __init__(self, briefing: Briefing, weather: Weather, bus: Lockstep) -> None:
+        scenario, start_gps_s = briefing.scenario, briefing.start_gps_s
+        spacecraft = make_spacecraft(
+            scenario, scenario.environment, weather, start_gps_s, briefing.state_eci, scenario.seed
+        )
+        super().__init__(scenario, spacecraft, bus, briefing.days)
+        self.briefing = briefing
+        self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
+        self.listeners.append(self.ground.hear)
+        self.ground.set_up()
+
+    def _work(self, gps_s: float) -> None:
+        self.ground.work(gps_s)
+        super()._work(gps_s)
+
+    def _next_work_gps_s(self) -> float:
+        return min(self.ground.next_gps_s, super()._next_work_gps_s())
