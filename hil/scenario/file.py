@@ -18,7 +18,6 @@ from nodekeeper.host_sim.textfile import read_text
 
 LIMIT_BYTES = 1_000_000
 _LONGEST_CHAIN = 8
-_PATH_KEYS = ("flux", "start_from")
 
 # Giving a key withdraws those that say the same thing another way.
 _RIVALS = {
@@ -135,9 +134,10 @@ def _read(source: str, folder: Path, depth: int) -> Table:
         raise InputError(f"{source} is not valid TOML: {error}") from None
     here = path.parent
     table.setdefault("name", path.name.split(".")[0] or source)
-    for key in _PATH_KEYS:
-        if isinstance(table.get(key), str):
-            table[key] = str(here / os.path.expanduser(table[key]))
+    paths = (table, "flux"), (table, "start_from"), (table.get("environment"), "density")
+    for section, key in paths:
+        if isinstance(section, dict) and isinstance(section.get(key), str):
+            section[key] = str(here / os.path.expanduser(section[key]))
     if "extends" not in table:
         return table
     if depth == 0:
