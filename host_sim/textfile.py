@@ -4,12 +4,15 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Generator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing, suppress
+from functools import cache
 from itertools import chain
 from typing import IO, cast
 
@@ -30,27 +33,27 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
+_DECLARED = re.compile(rb"""\s*(?:<\?xml[^>]*en|#[^\n]*)coding[:=]\s*["']?([-\w]+)""")
+# In Chinese and Japanese code pages, a character's second byte may be ASCII.
+_UNDECODED = re.compile("[\udc80-\udcff](?:[@-~]?[\udc80-\udcff])*")
+_MOST_ACCENTS = 2
+
+Note = Callable[[str], None]
 
 
-def _decode_as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("nodekeeper-legacy", _decode_as_windows_1252)
-
-
-def read_text(path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES) -> str:
+def read_text(
+    path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES, note: Note | None = None
+) -> str:
     """Return a whole file, with every line ending as a line feed and no byte-order mark."""
-    return "".join(read_blocks(path, limit_bytes))
+    return "".join(read_blocks(path, limit_bytes, note))
 
 
 def read_lines(
-    path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES
+    path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES, note: Note | None = None
 ) -> Generator[tuple[int, str], None, None]:
     """Yield each line's number, from 1, and its text without the ending. Memory stays bounded."""
     count, partial = 0, ""
-    for block in read_blocks(path, limit_bytes):
+    for block in read_blocks(path, limit_bytes, note):
         *lines, partial = (partial + block).split("\n")
         yield from enumerate(lines, count + 1)
         count += len(lines)
@@ -63,13 +66,16 @@ def read_lines(
 
 
 def read_blocks(
-    path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES
+    path: FilePath, limit_bytes: int = DEFAULT_LIMIT_BYTES, note: Note | None = None
 ) -> Generator[str, None, None]:
-    """Yield the text of `read_text` in pieces. Bytes that are not UTF-8 read as Windows-1252."""
+    """Yield the text of `read_text` in pieces.
+
+    Where the encoding has to be guessed, `note` is told; without one, the log is.
+    """
     with closing(read_byte_blocks(path, limit_bytes)) as blocks:
         first = next(blocks, b"")
-        encoding = _detect_encoding(first)
-        errors = "nodekeeper-legacy" if encoding == "utf-8" else "strict"
+        encoding = detect_encoding(first)
+        errors = "surrogateescape" if encoding == "utf-8" else "strict"
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(encoding)(errors), translate=True
         )
@@ -82,8 +88,28 @@ def read_blocks(
                 ) from None
             if "\0" in text:
                 raise InputError(f"{path}: holds binary data, not text. Export it as plain text.")
+            if not text.isascii() and _UNDECODED.search(text):
+                text = _UNDECODED.sub(_as_western, text)
+                (note or _log_once)(
+                    f"{os.path.basename(path)} is not UTF-8, so letters outside ASCII are read as "
+                    "Windows-1252 or shown as ?. Save it as UTF-8 if a name looks wrong."
+                )
             # Files joined end to end have marks in the middle; DOS programs end with Ctrl-Z.
             yield text.replace("\ufeff", "").replace("\x1a", "")
+
+
+def _as_western(run: re.Match[str]) -> str:
+    """A whole word of such bytes is in some other script, which cannot be told for sure."""
+    raw = run[0].encode("ascii", "surrogateescape")
+    text = raw.decode("cp1252", "replace")
+    accents = re.findall(r"[^ -~\xa0]+", text)
+    count = max(map(len, accents)) if text.isalpha() else len("".join(accents))
+    return text if count <= _MOST_ACCENTS else "?" * len(raw)
+
+
+@cache
+def _log_once(text: str) -> None:
+    logging.getLogger(__name__).warning("Note: %s", text)
 
 
 def read_byte_blocks(
@@ -147,14 +173,22 @@ def _only_member(path: FilePath, archive: zipfile.ZipFile) -> IO[bytes]:
         raise InputError(f"{path}: is encrypted or packed in an unknown way. Unpack it.") from None
 
 
-def _detect_encoding(head: bytes) -> str:
+def detect_encoding(head: bytes) -> str:
+    """Name the encoding of a file that starts with these bytes."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     # Without a mark, UTF-16 of mostly Latin text shows as a zero in every other byte.
+    # A receiver's binary log can be half zeros too, but has them in both places.
     even, odd = head[0:4096:2], head[1:4096:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 50:
+            return encoding
+    # An editor that saves as UTF-8 leaves the old declaration in place, so that is tried first.
+    if (declared := _DECLARED.match(head)) and _UNDECODED.search(
+        codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(head)
+    ):
+        with suppress(LookupError, UnicodeError):
+            if declared[0].decode(name := declared[1].decode()) == declared[0].decode():
+                return codecs.lookup(name).name
     return "utf-8"

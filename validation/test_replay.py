@@ -19,7 +19,7 @@ def find(pattern: str) -> Path:
 @pytest.mark.parametrize(
     ("pattern", "cycle", "maneuvers", "known_node"),
     [
-        ("S1A*", (175, 12), 0, ("2023-08-23T14:10:29.03512", 57.744704, 1e-6)),
+        ("S1A*RESORB*", (175, 12), 0, ("2023-08-23T14:10:29.03512", 57.744704, 1e-6)),
         ("ssas*", (385, 27), 0, None),
         ("grgtop*", (127, 10), 0, ("1997-12-10T12:30", -98.49583, 1e-5)),
         ("grca*", None, 0, None),

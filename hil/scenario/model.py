@@ -13,7 +13,10 @@ from nodekeeper.host_sim.config import EnvironmentConfig, Section, Vehicle
 
 VERSION = 1
 
-_SHARED = ("start", "start_from", "days", "crossings", "flux", "environment")
+_SHARED = (
+    *("start", "start_from", "start_file", "days", "crossings"),
+    *("flux", "flux_file", "environment"),
+)
 _NOT_INHERITED = ("companion", "formation", "fault", "command", "requirements", "description")
 
 
@@ -97,6 +100,52 @@ class OperatorConfig(Section):
     delay_minutes: float = Field(default=30.0, ge=0, le=4000, description="Time to answer")
 
 
+class FluxFileConfig(Section):
+    """What the file of `flux` does not say."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="How to read 01/02/2024"
+    )
+
+    @field_validator(
+        "date_order", "position_unit", "velocity_unit", mode="before", check_fields=False
+    )
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        return value.lower() if isinstance(value, str) else value
+
+
+class StartFileConfig(FluxFileConfig):
+    """What the file of `start_from` does not say, as the options of `replay` would."""
+
+    satellite: str | None = Field(default=None, description="Its name or number, among several")
+    columns: str | None = Field(default=None, description="A table's, such as time,-,x,y,z")
+    position_unit: Literal["km", "m", "cm", "mm"] | None = Field(
+        default=None, description="Unset, the one that gives an orbit"
+    )
+    velocity_unit: Literal["km/s", "m/s", "dm/s", "cm/s", "mm/s"] | None = Field(
+        default=None, description="Likewise"
+    )
+    time_scale: str | None = Field(default=None, description="UTC, GPS, TAI, TT, …")
+    frame: str | None = Field(default=None, description="ITRF, EME2000, GCRF, TEME, TOD or MOD")
+    gps_week: int | None = Field(
+        default=None, ge=0, le=9999, description="A log's first week, if it lacks or wraps its own"
+    )
+    epoch: str | None = Field(
+        default=None, description="When a count of seconds starts, or an NMEA log's first day"
+    )
+
+    @field_validator("satellite", "columns", "epoch", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> object:
+        """TOML has its own forms for a catalog number, a list and a date."""
+        if isinstance(value, list):
+            return ",".join(map(str, value))
+        if isinstance(value, date):
+            return value.isoformat()
+        return str(value) if type(value) is int else value
+
+
 class Scenario(Vehicle):
     """A mission: one spacecraft, its world, and what is asked of it."""
 
@@ -107,6 +156,7 @@ class Scenario(Vehicle):
     start_from: str | None = Field(
         default=None, description="An orbit file or an OPM, whose state replaces start and [orbit]"
     )
+    start_file: StartFileConfig = Field(default=StartFileConfig(), description="How to read it")
     days: float | None = Field(default=None, gt=0, le=5400, description="The whole length…")
     crossings: int | None = Field(
         default=None, ge=1, le=180000, description="…or so many equator crossings"
@@ -115,6 +165,7 @@ class Scenario(Vehicle):
     flux: float | str | None = Field(
         default=None, description="A constant solar flux, or a file; unset, the observed record"
     )
+    flux_file: FluxFileConfig = Field(default=FluxFileConfig(), description="How to read it")
     environment: EnvironmentConfig = Field(default=EnvironmentConfig(), description="Forces")
     grid: GridConfig = Field(default=GridConfig(), description="The track to keep")
     control: dict[str, Any] = Field(default={}, description="The flight code's parameters")

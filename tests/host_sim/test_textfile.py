@@ -67,6 +67,24 @@ def test_an_unusable_file_is_refused_with_its_name_and_the_cause(tmp_path, conte
         read_text(path, limit_bytes=1000)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding", "shown"),
+    [("Généré", "cp1252", "Généré"), ("Спутник", "cp1251", "???????"), ("風雲", "gbk", "????")],
+)
+def test_an_encoding_that_is_guessed_gets_a_note_and_no_garbage(tmp_path, name, encoding, shown):
+    path, notes = tmp_path / "file", []
+    path.write_bytes(f"name = {name}\n".encode(encoding))
+    assert read_text(path, note=notes.append) == f"name = {shown}\n"
+    assert "is not UTF-8" in notes[0]
+
+
+def test_an_encoding_that_is_declared_is_used(tmp_path):
+    path, text = tmp_path / "file", '<?xml version="1.0" encoding="windows-1251"?><a>Спутник</a>'
+    for encoding in ("cp1251", "utf-8"):
+        path.write_bytes(text.encode(encoding))
+        assert read_text(path, note=pytest.fail) == text
+
+
 def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):
     with pytest.raises(InputError, match="no such file"):
         read_text(tmp_path / "absent")

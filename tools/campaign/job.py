@@ -15,7 +15,7 @@ from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.api import prepare
 from nodekeeper.tools.campaign.cases import Case
-from nodekeeper.tools.readers.flux import read_flux
+from nodekeeper.tools.readers.scenario_weather import scenario_flux
 from nodekeeper.tools.readers.start_state import start_from_file
 
 # brahe keeps the space weather in a global, so a process can fly only one run at a time.
@@ -28,9 +28,9 @@ class FluxFile:
     packed: bytes
 
     @classmethod
-    def read(cls, path: str) -> "FluxFile":
-        read_flux(Path(path))  # so that a bad file is refused here, under its own name
-        content = Path(path).read_bytes()
+    def read(cls, scenario: Scenario) -> "FluxFile":
+        scenario_flux(scenario)  # so that a bad file is refused here, under its own name
+        content = Path(str(scenario.flux)).read_bytes()
         return cls(hashlib.sha256(content).hexdigest(), zlib.compress(content))
 
 
@@ -56,7 +56,7 @@ def pack(cases: list[Case]) -> tuple[list[Job], dict[str, FluxFile]]:
         scenario = start_from_file(case.scenario())[0].model_copy(update={"start_from": None})
         if isinstance(path := scenario.flux, str):
             if path not in by_path:
-                by_path[path] = FluxFile.read(path)
+                by_path[path] = FluxFile.read(scenario)
             scenario = _with_flux(scenario, by_path[path].digest)
         jobs.append(Job(scenario, case.plan.days, case.plan.obc, code_digest()))
     return jobs, {file.digest: file for file in by_path.values()}

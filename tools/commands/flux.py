@@ -12,7 +12,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "flux",
         help="show one day's solar flux in a space-weather file",
         description="Show a day's observed F10.7 and the screened value that is uplinked for it, "
-        "one day later. Reads CelesTrak, Penticton, GFZ, SWPC, Schatten, MSFC and date,flux files.",
+        "one day later. Reads CelesTrak, Penticton, GFZ, SWPC, Schatten and MSFC files, and tables "
+        "as text or JSON.",
     )
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--date", required=True, type=_day, help="a UTC day, such as 2024-01-15")
@@ -29,6 +30,7 @@ def show_flux(arguments: argparse.Namespace) -> int:
     table = read_flux(arguments.file, arguments.date_order)
     notes = table.daily(arguments.date, arguments.date).notes
     day = table.on(arguments.date)
+    slots = table.ap_by_slot.get(day.day)
     uplinked_on = date.fromordinal(day.day.toordinal() + 1)
     if arguments.json:
         result = {
@@ -38,6 +40,7 @@ def show_flux(arguments: argparse.Namespace) -> int:
             "kind": day.kind,
             "uplinked_on": str(uplinked_on),
             "ap": day.ap,
+            "three_hourly_ap": slots,
             "format": table.format,
             "first_day": str(table.first_day),
             "last_day": str(table.last_day),
@@ -51,6 +54,8 @@ def show_flux(arguments: argparse.Namespace) -> int:
     print(f"uplinked  {day.flux_sfu:g} sfu, sent the next day ({uplinked_on})")
     print(f"kind      {day.kind}")
     print("Ap        " + ("none" if day.ap is None else f"{day.ap:g}"))
+    if slots:
+        print("3-hour ap " + " ".join(f"{ap:g}" for ap in slots))
     for note in notes:
         print(f"note      {note}")
     return 0

@@ -29,7 +29,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         epilog="Exit status: 0 done, 1 the flight code missed a node, 2 bad input or tool.",
     )
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="SP3, OEM, EOF, TLE, OMM, UBX or a table")
+    add("file", type=Path, metavar="FILE", help="an ephemeris, element sets, a log or a table")
     add("other", type=Path, nargs="?", metavar="FILE2", help="another orbit, for relative motion")
     add_target_arguments(parser)
     add("--out", type=Path, metavar="DIR", help="default: out/replay-NAME")
@@ -41,19 +41,16 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="KEY=VALUE",
         help="a key under control, spacecraft, thruster, gps or arbiter",
     )
-    add("--other-satellite", metavar="NAME", help="which one in FILE2, if it holds several")
     add = parser.add_argument_group("the grid, where it should not be found").add_argument
     add("--repeat", metavar="ORBITS/DAYS", help="such as 385/27, or wrs-2")
     add("--dlong-deg", type=float, metavar="X", help="or the westward step of one orbit")
     add("--longitude-deg", type=float, metavar="X", help="of a line; with a step, of the first")
     add("--node", type=str.lower, choices=("ascending", "descending"), help="the one on the grid")
-    add_orbit_arguments(parser)
+    add_orbit_arguments(parser, other_file=True)
     parser.set_defaults(handler=_replay)
 
 
 def _replay(arguments: argparse.Namespace) -> int:
-    from dataclasses import replace
-
     from tqdm import tqdm
 
     from nodekeeper.hil.scenario.file import parse_setting
@@ -68,7 +65,7 @@ def _replay(arguments: argparse.Namespace) -> int:
     base = spacecraft_scenario(arguments.scenario, dict(map(parse_setting, arguments.set)))
     orbit, other = read_orbit(arguments.file, options), None
     if arguments.other:
-        other = read_orbit(arguments.other, replace(options, satellite=arguments.other_satellite))
+        other = read_orbit(arguments.other, options.for_other_file(arguments))
     try:
         replay = study(orbit, other, grid, base)
     except InputError as error:

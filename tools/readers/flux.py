@@ -1,8 +1,9 @@
 """Solar flux (F10.7 as observed) from a user's file: one screened value for every day."""
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby, pairwise
 from statistics import mean, median_low
@@ -12,19 +13,21 @@ import numpy as np
 
 from nodekeeper.host_sim.bursts import OUTLIER_RATIO, find_outliers
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.textfile import FilePath
-from nodekeeper.host_sim.weather import AP_RANGE, FLUX_RANGE_SFU, TYPICAL_AP
-from nodekeeper.tools.readers.flux_formats import Reading, read_readings
+from nodekeeper.host_sim.textfile import FilePath, read_byte_blocks
+from nodekeeper.host_sim.weather import FLUX_RANGE_SFU, TYPICAL_AP
 from nodekeeper.tools.readers.interpolate import Floats
 from nodekeeper.tools.readers.options import DATE_ORDERS
 from nodekeeper.tools.readers.source import FormatError, Source
+from nodekeeper.tools.readers.unread import refuse_known
+from nodekeeper.tools.readers.weather.bulletins import read_bulletin
+from nodekeeper.tools.readers.weather.days import Day, gather_days
+from nodekeeper.tools.readers.weather.reading import AP_A_DAY, Reading
+from nodekeeper.tools.readers.weather.tables import read_json, read_table
 
 MAX_FILE_BYTES = 32_000_000
-NOON_HOUR_UTC = 20  # At Penticton, whose noon reading is the day's official value.
 MEAN_DAYS = 81
 MONTH_DAYS = range(28, 32)
 MAX_FORECAST_STEP_DAYS = 62
-FILLERS = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 99999.9)
 
 Kind = Literal["observed", "forecast", "burst", "filled", "assumed"]
 
@@ -52,6 +55,8 @@ class FluxTable:
     format: str
     notes: tuple[str, ...]
     days: tuple[FluxDay, ...]  # Every day from the file's first to its last.
+    ap_by_slot: dict[date, tuple[float, ...]] = field(default_factory=dict)
+    """The eight three-hourly values, on the days that have them."""
 
     @property
     def first_day(self) -> date:
@@ -83,6 +88,16 @@ class FluxTable:
                 if lacking:
                     notes.append(f"{_dates(list(group))}: no Ap; {TYPICAL_AP:g} is assumed.")
         return DailyFlux(first_day, [item.flux_sfu for item in days], ap, notes)
+
+    def three_hourly_ap(self, first_day: date, last_day: date) -> Floats | None:
+        """Return eight values for each day, if any day has them. The others repeat their Ap."""
+        days = self._between(first_day, last_day)
+        if not any(item.day in self.ap_by_slot for item in days):
+            return None
+        flat = ([TYPICAL_AP if item.ap is None else item.ap] * AP_A_DAY for item in days)
+        return np.array(
+            [self.ap_by_slot.get(item.day, ap) for item, ap in zip(days, flat, strict=True)]
+        )
 
     def _between(self, first_day: date, last_day: date) -> list[FluxDay]:
         before, after = _mean_of(self.days[:MEAN_DAYS]), _mean_of(self.days[-MEAN_DAYS:])
@@ -127,42 +142,37 @@ class FluxTable:
         return [f"{_dates(days)}: {what}."]
 
 
-def read_flux(path: FilePath, date_order: str | None = None) -> FluxTable:
-    """Read any supported flux file, told by its content. Raises `InputError`."""
+def read_flux(path: FilePath, date_order: str | None = None, prefix: str = "--") -> FluxTable:
+    """Read any supported flux file, told by its content. Raises `InputError`.
+
+    `prefix` is how the user gives the date order, as in `OrbitOptions`.
+    """
     if date_order not in (None, *DATE_ORDERS):
         raise InputError(f"unknown date order {date_order!r}. Use {', '.join(DATE_ORDERS)}.")
-    with Source(path, MAX_FILE_BYTES) as source:
-        format_name, readings = read_readings(source, date_order)
+    with Source(path, MAX_FILE_BYTES, prefix) as source:
+        format_name, readings = _open(source, date_order)
+        by_day = gather_days(readings)
         source.line = 0
-        by_day: dict[int, list[Reading]] = defaultdict(list)
-        for reading in readings:
-            by_day[reading.day].append(_without_fillers(reading))
         if not by_day:
             raise FormatError("holds no rows of flux")
-        return FluxTable(str(path), format_name, source.notes, _screened(by_day))
+        slots = {date.fromordinal(day): item.slots for day, item in by_day.items() if item.slots}
+        return FluxTable(str(path), format_name, source.notes, _screened(by_day), slots)
 
 
-def _without_fillers(reading: Reading) -> Reading:
-    if reading.flux_sfu < FLUX_RANGE_SFU[0] or reading.flux_sfu in FILLERS:
-        reading = reading._replace(flux_sfu=math.nan)
-    if not AP_RANGE[0] <= reading.ap <= AP_RANGE[1]:
-        reading = reading._replace(ap=math.nan)
-    return reading
+def _open(source: Source, date_order: str | None) -> tuple[str, Iterator[Reading]]:
+    refuse_known(next(read_byte_blocks(source.path, source.limit_bytes), b""))
+    head = next(source.blocks()).lstrip()
+    if not head:
+        raise FormatError("is empty")
+    if re.match(r'[\s\[]*\{\s*"|\[\s*\[', head):
+        return "JSON", read_json(source, date_order)
+    if head.startswith("<"):
+        raise FormatError("is XML or a web page. Save the data itself, as text.")
+    return read_bulletin(source) or read_table(source, date_order)
 
 
-def _days_reading(readings: list[Reading]) -> Reading:
-    """An observation goes before a forecast, and the reading nearest noon before the others."""
-    usable = [item for item in readings if not math.isnan(item.flux_sfu)] or readings[:1]
-    usable = [item for item in usable if item.origin != "forecast"] or usable[:1]
-    for earlier, later in pairwise(usable):
-        if later.hour is None and later.flux_sfu != earlier.flux_sfu:
-            cause = f"{date.fromordinal(later.day)} has another flux on line {earlier.line}"
-            raise FormatError(cause, later.line)
-    return min(usable, key=lambda item: abs((item.hour or 0) - NOON_HOUR_UTC))
-
-
-def _screened(by_day: dict[int, list[Reading]]) -> tuple[FluxDay, ...]:
-    first, rows = min(by_day), {day: _days_reading(by_day[day]) for day in sorted(by_day)}
+def _screened(by_day: dict[int, Day]) -> tuple[FluxDay, ...]:
+    first, rows = min(by_day), {day: item.reading for day, item in by_day.items()}
     count = _last_day(list(rows.values())) - first + 1
     written_sfu, ap = np.full(count, math.nan), np.full(count, math.nan)
     kinds: list[Kind] = ["filled"] * count
@@ -179,7 +189,7 @@ def _screened(by_day: dict[int, list[Reading]]) -> tuple[FluxDay, ...]:
     for day, row in rows.items():
         index = day - first
         if not math.isnan(row.flux_sfu):
-            flux_sfu[index] = _best_of_day(row, by_day[day], flux_sfu[index])
+            flux_sfu[index] = _best_of_day(row, by_day[day].fluxes_sfu, flux_sfu[index])
             if row.flux_sfu != flux_sfu[index]:
                 kinds[index] = "burst" if row.flux_sfu > flux_sfu[index] else "filled"
     for earlier, later in _forecast_steps(list(rows.values()), first + count):
@@ -201,9 +211,8 @@ def _bridged(flux_sfu: Floats) -> Floats:
     return np.where(known, flux_sfu, np.interp(days, days[known], flux_sfu[known]).round(1))
 
 
-def _best_of_day(row: Reading, readings: list[Reading], screened_sfu: float) -> float:
+def _best_of_day(row: Reading, values: Sequence[float], screened_sfu: float) -> float:
     """Where a day has several readings, they both expose a burst and replace it."""
-    values = [item.flux_sfu for item in readings if item.origin == row.origin and item.flux_sfu > 0]
     if screened_sfu == row.flux_sfu:
         if row.flux_sfu < OUTLIER_RATIO * median_low(values) or len(values) < 3:
             return screened_sfu

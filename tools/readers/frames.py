@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from nodekeeper.host_sim.frames import EARTH_RATE_RADPS
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc, utc_to_gps_s
-from nodekeeper.tools.readers.interpolate import Floats
+from nodekeeper.tools.readers.interpolate import Floats, chunks
 from nodekeeper.tools.readers.source import FormatError, Source, quoted
 
 EARTH_FIXED = "ITRF"
@@ -21,12 +21,13 @@ GPS_EPOCH_MJD = 44244
 KNOT_STEP_S = 3600.0
 
 _NAMES = {
-    EARTH_FIXED: r"(ITRF?|IG[SB]|SLRF?|WGS|DPOD|IER)\d*[A-Z]?|ECE?F|ECR|EARTHFIXED|FIXED",
-    "EME2000": r"EME2000|EME00|(EARTH)?M?J2000(EQ)?|J2K|MEME|GM2000",
-    "GCRF": r"[GI]CR[FS]\d?",
-    "TEME": r"TEME(OFDATE)?",
-    "TOD": r"TOD(EARTH)?|TRUEOFDATE|TRUEDATE",
-    "MOD": r"MOD(EARTH)?|MEANOFDATE|MEANDATE",
+    EARTH_FIXED: r"(ITR[FS]?|IG[SB]|SLRF?|WGS|DPOD|IER)\d*[A-Z]?|ECE?F|ECR|GRC"
+    r"|(EARTH(CENT(E?RED|RIC))?)?(EARTH|BODY)?FIXED",
+    "EME2000": r"EME2000|EME00|EME2K|(EARTH)?M?J2000(EQ)?|J2K|MEME|GM2000",
+    "GCRF": r"(EARTH)?[GI]CR[FS]\d?",
+    "TEME": r"(EARTH)?TEME(OFDATE|EARTH)?",
+    "TOD": r"(EARTH)?TOD(EQ|EARTH)?|TRUE(OF)?DATE",
+    "MOD": r"(EARTH)?MOD(EQ|EARTH)?|MEAN(OF)?DATE",
     "PEF": r"PEF|TDR|GTOD|EFG",
 }
 _TO_EARTH_FIXED: dict[str, Callable[[brahe.Epoch, Floats], Floats]] = {
@@ -52,12 +53,27 @@ def find_frame(name: str) -> str | None:
 def frame_named(name: str) -> str:
     frame = find_frame(name)
     if frame is None:
-        raise FormatError(f"frame {quoted(name)} is not one of {', '.join(_NAMES)}")
+        raise FormatError(
+            f"frame {quoted(name)} is not one of {', '.join(_NAMES)}. "
+            "If it is one by another name, state that with --frame."
+        )
     return frame
 
 
 def turns_with_earth(frame: str) -> bool:
     return frame in (EARTH_FIXED, "PEF")
+
+
+def from_geodetic(places: Floats) -> Floats:
+    """Rows are latitude and longitude (deg), m above WGS 84, and m/s north, east and down."""
+    states = np.empty_like(places)
+    for part in chunks(len(places)):
+        place, degrees = places[part][:, [1, 0, 2]], brahe.AngleFormat.DEGREES
+        states[part, :3] = brahe.position_geodetic_to_ecef(place, degrees)
+        east_north_up = places[part][:, [4, 3, 5]] * [1, 1, -1]
+        turns = brahe.rotation_enz_to_ellipsoid(place, degrees)
+        states[part, 3:] = np.einsum("nij,nj->ni", turns, east_north_up)
+    return states
 
 
 def make_earth_fixed(

@@ -16,6 +16,8 @@ DIFFERENCE_SAMPLES = 9
 MAX_STEP_RATIO = 4.0
 # Up to this step, velocities are interpolated on their own, as slopes of noisy positions are poor.
 DENSE_STEP_S = 30.0
+# Positions closer than this are passed over for a slope, which would magnify a receiver's noise.
+DIFFERENCE_STEP_S = 20.0
 
 
 def chunks(count: int) -> Iterator[slice]:
@@ -44,7 +46,10 @@ def interpolate(gps_s: Floats, states: Floats, wanted_gps_s: Floats) -> Floats:
 def differentiate(gps_s: Floats, positions: Floats, at: Indices) -> Floats:
     """Return the velocities at some samples, from a polynomial through nine positions."""
     size = min(DIFFERENCE_SAMPLES, len(gps_s))
-    window = np.clip(at - size // 2, 0, len(gps_s) - size) + np.arange(size)[:, None]
+    wanted = DIFFERENCE_STEP_S * (len(gps_s) - 1) / max(gps_s[-1] - gps_s[0], 1e-9)
+    stride = max(1, min(round(wanted), len(gps_s) // size))
+    reach = stride * (size - 1)
+    window = np.clip(at - reach // 2, 0, len(gps_s) - 1 - reach) + stride * np.arange(size)[:, None]
     return _lagrange(gps_s[window] - gps_s[at], positions[window])[1]
 
 

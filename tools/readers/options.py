@@ -1,8 +1,8 @@
 """What a user can state about an orbit file that the file does not say."""
 
 import argparse
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 from nodekeeper.host_sim.errors import InputError
 
@@ -13,7 +13,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 @dataclass(frozen=True)
 class OrbitOptions:
-    """Each is optional. A stated frame or time scale overrides the file's own."""
+    """Each is optional. One that differs from what the file says overrides it, with a note."""
 
     satellite: str | None = None
     columns: str | None = None
@@ -23,6 +23,9 @@ class OrbitOptions:
     date_order: str | None = None
     frame: str | None = None
     gps_week: int | None = None
+    epoch: str | None = None
+    prefix: str = "--"
+    """How the user gives these, so that advice names them rightly: `--other-`, `start_file.`."""
 
     def __post_init__(self) -> None:
         for name, value, choices in (
@@ -35,17 +38,40 @@ class OrbitOptions:
 
     @classmethod
     def from_arguments(cls, arguments: argparse.Namespace) -> Self:
-        return cls(**{field.name: getattr(arguments, field.name) for field in fields(cls)})
+        return cls(**{name: getattr(arguments, name) for name in OPTION_NAMES})
+
+    def for_other_file(self, arguments: argparse.Namespace) -> Self:
+        """The second file shares the first's options, bar the satellite, unless it has its own."""
+        given = {name: getattr(arguments, f"other_{name}") for name in OPTION_NAMES}
+        own = {name: value for name, value in given.items() if value is not None}
+        return replace(replace(self, satellite=None, prefix="--other-"), **own)
 
 
-def add_orbit_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the options that the readers' messages name."""
-    add = parser.add_argument_group("what the orbit file does not say").add_argument
-    add("--satellite", metavar="NAME", help="name or number, in a file that holds several")
-    add("--columns", metavar="LIST", help="a table's columns, such as date,time,x,y,z,-,vx,vy,vz")
-    add("--position-unit", type=str.lower, choices=POSITION_UNITS_M)
-    add("--velocity-unit", type=str.lower, choices=VELOCITY_UNITS_MPS)
-    add("--time-scale", metavar="SCALE", help="UTC, GPS, TAI, TT, ...")
-    add("--date-order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/2024")
-    add("--frame", help="ITRF, EME2000, GCRF, TEME, TOD or MOD")
-    add("--gps-week", type=int, metavar="N", help="the first week of a UBX log that has no date")
+OPTION_NAMES = tuple(field.name for field in fields(OrbitOptions) if field.name != "prefix")
+
+
+def flag(name: str, prefix: str = "--") -> str:
+    return prefix + (name.replace("_", "-") if prefix.startswith("-") else name)
+
+
+def add_orbit_arguments(parser: argparse.ArgumentParser, other_file: bool = False) -> None:
+    """Add the options that the readers' messages name; with `other_file`, a second set too."""
+    group = parser.add_argument_group(
+        "what the orbit file does not say",
+        "Each has a form for FILE2 alone, such as --other-satellite." if other_file else None,
+    )
+
+    def add(name: str, **settings: Any) -> None:  # noqa: ANN401 - passed on to argparse
+        group.add_argument(flag(name), **settings)
+        if other_file:
+            group.add_argument(flag(name, "--other-"), **{**settings, "help": argparse.SUPPRESS})
+
+    add("satellite", metavar="NAME", help="name or number, in a file that holds several")
+    add("columns", metavar="LIST", help="a table's columns, such as date,time,x,y,z,-,vx,vy,vz")
+    add("position_unit", type=str.lower, choices=POSITION_UNITS_M)
+    add("velocity_unit", type=str.lower, choices=VELOCITY_UNITS_MPS)
+    add("time_scale", metavar="SCALE", help="UTC, GPS, TAI, TT, UTC+02:00, ...")
+    add("date_order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/2024")
+    add("frame", help="ITRF, EME2000, GCRF, TEME, TOD or MOD")
+    add("gps_week", type=int, metavar="N", help="a log's first week, if it lacks or wraps its own")
+    add("epoch", metavar="TIME", help="when a count of seconds starts, or an NMEA log's first day")

@@ -5,29 +5,47 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
-from nodekeeper.host_sim.textfile import FilePath, read_blocks, read_byte_blocks
-from nodekeeper.tools.readers import element_sets, sp3, ubx
-from nodekeeper.tools.readers.ccsds import read_oem, read_opm
-from nodekeeper.tools.readers.earth_explorer import read_eof
-from nodekeeper.tools.readers.element_sets import ElementSet
+from nodekeeper.host_sim.textfile import FilePath
 from nodekeeper.tools.readers.ephemeris import Ephemeris, State
-from nodekeeper.tools.readers.fields import KVN_FIRST_LINE, Field, kvn_fields, xml_fields
-from nodekeeper.tools.readers.options import OrbitOptions
-from nodekeeper.tools.readers.orbit_table import read_table
+from nodekeeper.tools.readers.formats import element_sets, itc, sp3, stk, tle
+from nodekeeper.tools.readers.formats.ccsds import read_oem, read_opm
+from nodekeeper.tools.readers.formats.earth_explorer import read_eof
+from nodekeeper.tools.readers.formats.element_sets import ElementSet
+from nodekeeper.tools.readers.formats.fields import KVN_FIRST_LINE, Field, kvn_fields, xml_fields
+from nodekeeper.tools.readers.options import OPTION_NAMES, OrbitOptions, flag
+from nodekeeper.tools.readers.receivers.log import log_blocks, read_log
+from nodekeeper.tools.readers.receivers.nmea import NMEA
+from nodekeeper.tools.readers.receivers.novatel import NOVATEL
+from nodekeeper.tools.readers.receivers.sbf import SBF
+from nodekeeper.tools.readers.receivers.ubx import UBX
 from nodekeeper.tools.readers.samples import TOO_SPARSE
 from nodekeeper.tools.readers.source import FormatError, Source
+from nodekeeper.tools.readers.tables.states import read_table
+from nodekeeper.tools.readers.unread import refuse_known
 
 MAX_FILE_BYTES = 32_000_000_000
 HEAD_LINES = 200
-HEAD_FRAMES = 200
+
+# Of two in one log, the earlier says more.
+_PROTOCOLS = {protocol.name: protocol for protocol in (UBX, SBF, NOVATEL, NMEA)}
+_OF_STATES = ("position_unit", "velocity_unit", "frame")
+_OPTIONS_USED = {
+    **dict.fromkeys(("TLE", "OMM"), ("satellite",)),
+    **dict.fromkeys(("SP3", "OEM", "OPM"), ("satellite", "time_scale", *_OF_STATES)),
+    **dict.fromkeys(("EOF", "ITC"), _OF_STATES),
+    **dict.fromkeys(_PROTOCOLS, ("gps_week", *_OF_STATES)),
+    "NMEA": ("gps_week", "epoch", *_OF_STATES),
+    "STK": ("epoch", *_OF_STATES),
+}
 
 _XML_MESSAGE = re.compile(r"<(?:\w+:)?(oem|opm|omm|earth_(?:explorer|observation)_file)\b", re.I)
 
 
 def read_orbit(path: FilePath, options: OrbitOptions | None = None) -> Ephemeris:
-    """Read SP3, OEM, EOF, TLE, OMM, UBX or a table. Raises `InputError`."""
-    with Source(path, MAX_FILE_BYTES) as source:
-        orbit = _read_orbit(source, options or OrbitOptions(), *_identify(source))
+    """Read any format of docs/reference/files.md. Raises `InputError`."""
+    options = options or OrbitOptions()
+    with Source(path, MAX_FILE_BYTES, options.prefix) as source:
+        orbit = _read_orbit(source, options, *_open(source, options))
         if len(orbit.segments[0].gps_s) == 1:
             raise FormatError(TOO_SPARSE)
     return orbit
@@ -41,8 +59,8 @@ def read_state(
     Without a time, that is the first state, or the newest element set at its epoch.
     """
     options = options or OrbitOptions()
-    with Source(path, MAX_FILE_BYTES) as source:
-        kind, syntax = _identify(source)
+    with Source(path, MAX_FILE_BYTES, options.prefix) as source:
+        kind, syntax = _open(source, options)
         if kind == "OPM":
             state = read_opm(source, options, _fields(source, syntax))
             if gps_s is not None and abs(gps_s - state.gps_s) > 1e-3:
@@ -59,8 +77,12 @@ def read_state(
 
 def _read_orbit(source: Source, options: OrbitOptions, kind: str, syntax: str) -> Ephemeris:
     match kind:
-        case "UBX":
-            return ubx.read_ubx(source, options)
+        case _ if kind in _PROTOCOLS:
+            return read_log(source, options, _PROTOCOLS[kind])
+        case "STK":
+            return stk.read_stk(source, options)
+        case "ITC":
+            return itc.read_itc(source, options)
         case "SP3":
             return sp3.read_sp3(source, options)
         case "OEM":
@@ -77,13 +99,21 @@ def _read_orbit(source: Source, options: OrbitOptions, kind: str, syntax: str) -
     raise FormatError(f"is a CCSDS {kind}; of those messages only OEM, OPM and OMM are read")
 
 
+def _open(source: Source, options: OrbitOptions) -> tuple[str, str]:
+    kind, syntax = _identify(source)
+    for name in OPTION_NAMES:
+        if getattr(options, name) is not None and name not in _OPTIONS_USED.get(kind, [name]):
+            source.note(f"{flag(name)} does not apply to {kind}, and is not used.")
+    return kind, syntax
+
+
 def _identify(source: Source) -> tuple[str, str]:
     """Return the format, and its syntax where it has several."""
-    with closing(read_byte_blocks(source.path, source.limit_bytes)) as byte_blocks:
-        frames = islice(ubx.frames(islice(byte_blocks, 1)), HEAD_FRAMES)
-        if any(body for _, body in frames):
-            return "UBX", ""
-    with closing(read_blocks(source.path, source.limit_bytes)) as blocks:
+    first_block = next(log_blocks(source))
+    if protocol := _protocol_of(first_block):
+        return protocol, ""
+    refuse_known(first_block)
+    with closing(source.blocks()) as blocks:
         head = next(blocks).replace("\xa0", " ").lstrip()
     if not head:
         raise FormatError("is empty")
@@ -93,6 +123,8 @@ def _identify(source: Source) -> tuple[str, str]:
             raise FormatError("is XML or a web page, but not an OEM, OPM, OMM or EOF file")
         return message[1].upper() if len(message[1]) == 3 else "EOF", "XML"
     if re.match(r'(\[\s*)?\{\s*"', head):
+        if not re.search(r'(?i)mean_motion|"1 [ \w]{5}[A-Z] ', head):
+            raise FormatError("is JSON, but holds no element sets. Save states as a CSV table.")
         return "OMM", "JSON"
     for line in islice(filter(str.strip, head.split("\n")), HEAD_LINES):
         if sp3.FIRST_LINE.match(line):
@@ -101,9 +133,24 @@ def _identify(source: Source) -> tuple[str, str]:
             return message[1].upper(), "KVN"
         if "MEAN_MOTION" in line.upper() and "BSTAR" in line.upper():
             return "OMM", "JSON" if "{" in line else "CSV"
-        if element_sets.TLE_LINE.match(line.strip()) and ":" not in line:
+        if tle.LINE.match(last := tle.parts(line)[-1]) and ":" not in last:
             return "TLE", ""
+        if stk.FIRST_LINE.match(line):
+            return "STK", ""
+        if itc.RECORD.match(line):
+            return "ITC", ""
     return "CSV", ""
+
+
+def _protocol_of(first_block: bytes) -> str | None:
+    """Name the protocol that gives a fix, or else the first that has a sound message."""
+    unsolved = None
+    for name, protocol in _PROTOCOLS.items():
+        for _, message in protocol.messages([first_block]):
+            if message and protocol.has_fix(message):
+                return name
+            unsolved = unsolved or (name if message else None)
+    return unsolved
 
 
 def _fields(source: Source, syntax: str) -> Iterator[Field]:

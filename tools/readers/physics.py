@@ -27,14 +27,15 @@ def mean_motion_radps(positions_m: Floats) -> Floats:
 def coast(states_ecef: Floats, seconds: Floats) -> Floats:
     """One Runge-Kutta step under J2, which is good to a few decimeters over a minute."""
     step_s = seconds[:, None]
-    first = _rates(states_ecef)
-    second = _rates(states_ecef + step_s / 2 * first)
-    third = _rates(states_ecef + step_s / 2 * second)
-    fourth = _rates(states_ecef + step_s * third)
+    first = rates(states_ecef)
+    second = rates(states_ecef + step_s / 2 * first)
+    third = rates(states_ecef + step_s / 2 * second)
+    fourth = rates(states_ecef + step_s * third)
     return states_ecef + step_s / 6 * (first + 2 * second + 2 * third + fourth)
 
 
-def _rates(states_ecef: Floats) -> Floats:
+def rates(states_ecef: Floats) -> Floats:
+    """Velocity and acceleration under J2."""
     position, velocity = states_ecef[:, :3], states_ecef[:, 3:]
     radius, spin = norm(position)[:, None], np.array([0, 0, EARTH_RATE_RADPS])
     bulge = 1.5 * brahe.J2_EARTH * (EARTH_RADIUS_M / radius) ** 2
@@ -48,11 +49,15 @@ def spread(states: Floats) -> Floats:
     return states[:: len(states) // PROBES + 1]
 
 
+def in_orbit(radii_m: Floats) -> NDArray[np.bool_]:
+    return (radii_m > MIN_RADIUS_M) & (radii_m < MAX_RADIUS_M)
+
+
 def position_unit(states: Floats) -> str | None:
-    """The one unit, if any, that puts the satellite in orbit."""
-    radius = np.median(norm(spread(states)[:, :3]))
-    fitting = (u for u, m in POSITION_UNITS_M.items() if MIN_RADIUS_M < radius * m < MAX_RADIUS_M)
-    return next(fitting, None)
+    """The unit, if any, that puts the most states in orbit."""
+    radii = norm(states[:, :3])
+    counts = {unit: int(in_orbit(radii * m).sum()) for unit, m in POSITION_UNITS_M.items()}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def velocity_unit(states: Floats) -> str | None:

@@ -2,18 +2,21 @@
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nodekeeper.host_sim.timescale import iso_utc
-from nodekeeper.tools.readers import physics
+from nodekeeper.host_sim.timescale import iso_utc, utc_to_gps_s
+from nodekeeper.tools.readers import physics, screening
 from nodekeeper.tools.readers.ephemeris import Ephemeris, Segment
 from nodekeeper.tools.readers.frames import (
     EARTH_FIXED,
+    find_frame,
     frame_named,
     make_earth_fixed,
     turns_with_earth,
@@ -21,15 +24,21 @@ from nodekeeper.tools.readers.frames import (
 from nodekeeper.tools.readers.interpolate import Floats, chunks, differentiate
 from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS, OrbitOptions
 from nodekeeper.tools.readers.source import FormatError, Source, listed, printable, quoted
+from nodekeeper.tools.readers.statements import INERTIAL, overridden
 
 MAX_STATES = 100_000_000
 NO_VELOCITY = (math.nan, math.nan, math.nan)
 MIN_SAMPLES_WITHOUT_VELOCITY = 5
 REPEAT_TOLERANCE_MPS = 0.005
 COARSE_STEP_RAD = 0.15
+FIRST_ORBIT_GPS_S = utc_to_gps_s(datetime(1957, 10, 4))
 TOO_SPARSE = (
     "no states follow on from one another. Check the times; a low orbit needs steps of "
     f"10 minutes or less and, without velocities, {MIN_SAMPLES_WITHOUT_VELOCITY} in a row."
+)
+_ASSUMED_FRAME = (
+    "EME2000 is assumed: if it is TEME or of date, state --frame, or longitudes are tens of "
+    "kilometers off."
 )
 
 
@@ -38,11 +47,14 @@ class Samples:
     """A run of states in one frame and one pair of units. None stands for what is not stated."""
 
     frame: str | None
+    """As the file names it."""
     position_unit: str | None
     velocity_unit: str | None
     frame_epoch_gps_s: float | None = None
     start_gps_s: float = -math.inf
     stop_gps_s: float = math.inf
+    log_scale: str | None = None
+    """The time scale of a log, whose bad epochs are screened out. A product has none."""
     gps_s: "array[float]" = field(default_factory=lambda: array("d"))
     values: "array[float]" = field(default_factory=lambda: array("d"))
     lines: "array[int]" = field(default_factory=lambda: array("q"))
@@ -54,6 +66,11 @@ class Samples:
         self.gps_s.append(gps_s)
         self.values.extend(state)
         self.lines.append(line)
+
+    @property
+    def states(self) -> Floats:
+        """A view, which can be changed in place."""
+        return np.frombuffer(self.values).reshape(-1, 6)
 
 
 def choose_satellite(names_by_id: dict[str, set[str]], wanted: str | None) -> str:
@@ -72,6 +89,13 @@ def choose_satellite(names_by_id: dict[str, set[str]], wanted: str | None) -> st
             f"holds {len(matches)} satellites ({listed(matches)}). Choose one with --satellite.", 0
         )
     raise FormatError(f"has no satellite {quoted(wanted or '')}, only {listed(names_by_id)}", 0)
+
+
+def name_satellites(pairs: Iterable[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    """Give each pair of names a key of its own: the first name, else the second, else both."""
+    unique = dict.fromkeys(pairs)
+    uses = Counter(name for pair in unique for name in set(pair))
+    return {pair: next((n for n in pair if n and uses[n] == 1), " ".join(pair)) for pair in unique}
 
 
 def satellite_key(name: str) -> str:
@@ -99,26 +123,33 @@ class _Builder:
     def __init__(self, source: Source, options: OrbitOptions) -> None:
         self.source, self.options = source, options
         self.lone: tuple[Floats, Floats, str, float | None] | None = None
-        self.events: dict[str, tuple[int, int]] = {}
+        self.left_out: list[int] = []
 
     def segments(self, run: Samples) -> list[Segment]:
-        gps_s, states = np.frombuffer(run.gps_s), np.frombuffer(run.values).reshape(-1, 6)
-        lines = np.frombuffer(run.lines, dtype=np.int64)
-        self._convert_units(run, states, lines)
-        gps_s, states, lines = self._in_order(gps_s, states, lines)
+        rows = screening.Rows(np.frombuffer(run.gps_s), run.states, np.frombuffer(run.lines, "q"))
+        rows = self._in_orbit(run, rows)
+        if run.log_scale:
+            rows = screening.screen(self.source, rows, run.log_scale, self.options.gps_week)
+        if rows.gps_s.min() < FIRST_ORBIT_GPS_S:
+            raise FormatError(
+                f"the time reads as {iso_utc(rows.gps_s.min())[:10]}, before the first satellite. "
+                "If times count from another origin, state it with --epoch.",
+                int(rows.lines[rows.gps_s.argmin()]),
+            )
+        gps_s, states, lines = self._in_order(*rows)
         frame = self._settle_frame(run, gps_s, states)
         if physics.velocities_contradict_positions(gps_s, states):
             self.source.note("The velocities do not match the positions and are not used.")
             states[:, 3:] = math.nan
         breaks = physics.gaps(gps_s, states)
-        self._count("Gaps, which are not bridged", lines[1:][breaks])
+        self.source.count("Gaps, which are not bridged", lines[1:][breaks])
         breaks |= np.diff(gps_s) == 0
         missing = np.isnan(states[:, 3])
         self._derive_velocities(gps_s, states, missing, breaks)
         jumps = physics.jumps(gps_s, states) & ~breaks
         if jumps.any():
             self._derive_velocities(gps_s, states, missing, breaks | jumps)
-        self._count("Jumps of over a kilometer, which are not bridged", lines[1:][jumps])
+        self.source.count("Jumps of over a kilometer, which are not bridged", lines[1:][jumps])
         segments = []
         for piece in _pieces(breaks | jumps):
             times = gps_s[piece]
@@ -126,7 +157,7 @@ class _Builder:
             if unusable or len(times) == 1:
                 if not unusable and self.lone is None:
                     self.lone = times, states[piece], frame, run.frame_epoch_gps_s
-                self._count("States left out for lack of neighbors", lines[piece])
+                self.left_out += lines[piece].tolist()
                 continue
             start_s, stop_s = max(times[0], run.start_gps_s), min(times[-1], run.stop_gps_s)
             if start_s <= stop_s:
@@ -137,40 +168,37 @@ class _Builder:
     def first_lone_state(self) -> list[Segment]:
         if self.lone is None:
             raise FormatError(TOO_SPARSE)
-        self.events.clear()
+        self.left_out.clear()
         make_earth_fixed(self.source, *self.lone)
         gps_s, states = self.lone[:2]
         return [Segment(gps_s, states, float(gps_s[0]), float(gps_s[0]))]
 
     def report(self, segments: list[Segment]) -> None:
-        for what, (count, line) in self.events.items():
-            self.source.note(f"{what}: {count:,} (first at {self.source.line_word} {line}).")
+        self.source.count("States left out for lack of neighbors", self.left_out)
         longest_s = max(float(np.diff(segment.gps_s).max(initial=0)) for segment in segments)
         if longest_s * physics.mean_motion_radps(segments[0].states_ecef[:1, :3]) > COARSE_STEP_RAD:
             self.source.note(
                 f"Steps reach {longest_s:.0f} s, too long to interpolate to a centimeter."
             )
 
-    def _count(self, what: str, lines: NDArray[np.int64]) -> None:
-        if len(lines):
-            count, first = self.events.get(what, (0, int(lines[0])))
-            self.events[what] = count + len(lines), first
-
-    def _convert_units(self, run: Samples, states: Floats, lines: NDArray[np.int64]) -> None:
-        found = physics.position_unit(states)
+    def _in_orbit(self, run: Samples, rows: screening.Rows) -> screening.Rows:
+        """Convert to meters, and leave out what a log holds from the ground or from nowhere."""
+        found = physics.position_unit(rows.states)
         unit = self._settle_unit("position", self.options.position_unit, run.position_unit, found)
-        states[:, :3] *= POSITION_UNITS_M[unit or "m"]
-        radii_m = physics.norm(states[:, :3])
-        wrong = np.flatnonzero((radii_m < physics.MIN_RADIUS_M) | (radii_m > physics.MAX_RADIUS_M))
-        if len(wrong):
+        rows.states[:, :3] *= POSITION_UNITS_M[unit or "m"]
+        radii_m = physics.norm(rows.states[:, :3])
+        wrong = ~physics.in_orbit(radii_m)
+        if wrong.all() or (wrong.any() and not run.log_scale):
             raise FormatError(
-                f"a position {radii_m[wrong[0]] / 1e3:,.6g} km from Earth's center is not in a "
+                f"a position {radii_m[wrong][0] / 1e3:,.6g} km from Earth's center is not in a "
                 "near-Earth orbit",
-                int(lines[wrong[0]]),
+                int(rows.lines[wrong][0]),
             )
-        found = physics.velocity_unit(states)
+        rows = rows.without(wrong, self.source, "Fixes on the ground or in no orbit")
+        found = physics.velocity_unit(rows.states)
         unit = self._settle_unit("velocity", self.options.velocity_unit, run.velocity_unit, found)
-        states[:, 3:] *= VELOCITY_UNITS_MPS[unit or "m/s"]
+        rows.states[:, 3:] *= VELOCITY_UNITS_MPS[unit or "m/s"]
+        return rows
 
     def _settle_unit(
         self, what: str, stated: str | None, written: str | None, found: str | None
@@ -188,7 +216,7 @@ class _Builder:
         """Sort, and drop repeats. A time repeated with a new velocity is a burn, and stays."""
         backward = gps_s[1:] < gps_s[:-1]
         if backward.any():
-            self._count("States out of time order, now sorted", lines[1:][backward])
+            self.source.count("States out of time order, now sorted", lines[1:][backward])
             order = np.argsort(gps_s, kind="stable")
             gps_s, states, lines = gps_s[order], states[order], lines[order]
         again = np.flatnonzero(gps_s[1:] == gps_s[:-1]) + 1
@@ -203,30 +231,33 @@ class _Builder:
         repeats = again[~(physics.norm(change[:, 3:]) > REPEAT_TOLERANCE_MPS)]
         if not len(repeats):
             return gps_s, states, lines
-        self._count("Repeated states, left out", lines[repeats])
+        self.source.count("Repeated states, left out", lines[repeats])
         return np.delete(gps_s, repeats), np.delete(states, repeats, 0), np.delete(lines, repeats)
 
     def _settle_frame(self, run: Samples, gps_s: Floats, states: Floats) -> str:
-        frame = frame_named(self.options.frame) if self.options.frame else run.frame
+        stated = overridden(self.source, "--frame", self.options.frame, run.frame, find_frame)
+        frame = frame_named(stated) if stated and self.options.frame else find_frame(stated or "")
         fixed = physics.moves_as_earth_fixed(gps_s, states)
-        if frame is not None:
-            if fixed is not None and fixed != turns_with_earth(frame):
-                raise FormatError(
-                    f"the frame is given as {frame}, but the motion is "
-                    f"{'Earth-fixed' if fixed else 'inertial'}. State the right one with --frame."
-                )
-            return frame
+        if stated == INERTIAL and not fixed:
+            self.source.note(f"The frame is given only as inertial. {_ASSUMED_FRAME}")
+            return "EME2000"
+        if frame or stated == INERTIAL:
+            if frame and fixed in (None, turns_with_earth(frame)):
+                return frame
+            raise FormatError(
+                f"the frame is given as {frame or stated}, but the motion is "
+                f"{'Earth-fixed' if fixed else 'inertial'}. State the right one with --frame."
+            )
+        if stated and not fixed:
+            return frame_named(stated)  # Refuses it by name.
         if fixed is None:
             raise FormatError(
                 "the frame is not stated, and the motion does not show it. "
                 "Check the times, or state it with --frame."
             )
-        self.source.note(
-            "The frame is not stated; the motion shows it to be Earth-fixed."
-            if fixed
-            else "The frame is not stated; the motion shows it to be inertial. EME2000 is assumed: "
-            "if it is TEME or of date, state --frame, or longitudes are tens of kilometers off."
-        )
+        known = f"frame {quoted(stated)} is not known" if stated else "frame is not stated"
+        shown = "Earth-fixed." if fixed else f"inertial. {_ASSUMED_FRAME}"
+        self.source.note(f"The {known}; the motion shows it to be {shown}")
         return EARTH_FIXED if fixed else "EME2000"
 
     def _derive_velocities(

@@ -7,7 +7,12 @@ from pathlib import Path
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
-from nodekeeper.tools.readers.flux import read_flux
+from nodekeeper.tools.readers.flux import FluxTable, read_flux
+
+
+def scenario_flux(scenario: Scenario) -> FluxTable:
+    """Read the file that `flux` names."""
+    return read_flux(Path(str(scenario.flux)), scenario.flux_file.date_order, "flux_file.")
 
 
 def scenario_weather(
@@ -16,7 +21,7 @@ def scenario_weather(
     if isinstance(scenario.flux, str):
         first_day = scenario.start.date() - timedelta(1)  # the first uplink is a day old
         last_day = first_day + timedelta(math.ceil(days) + 2)
-        daily = read_flux(Path(scenario.flux)).daily(first_day, last_day)
+        daily = scenario_flux(scenario).daily(first_day, last_day)
         return Weather.from_daily(daily.first_day, daily.flux_sfu, daily.ap), list(daily.notes)
     weather = Weather.observed() if scenario.flux is None else Weather.constant(scenario.flux)
     return weather, weather.notes(start_gps_s, start_gps_s + days * DAY_S)

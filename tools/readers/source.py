@@ -1,12 +1,20 @@
 """A file being read: the line reached, the notes taken, and errors that name both."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.textfile import FilePath, read_lines
+from nodekeeper.host_sim.textfile import FilePath, read_blocks, read_lines
+from nodekeeper.tools.readers.options import OPTION_NAMES, flag
+
+_FLAGS = {flag(name): name for name in OPTION_NAMES}
+_FLAG = re.compile(rf"(?<![-\w])({'|'.join(_FLAGS)})\b")
 
 
 class FormatError(Exception):
@@ -18,9 +26,14 @@ class FormatError(Exception):
 
 
 class Source:
-    """Use as a context manager: a `FormatError` inside leaves it as an `InputError`."""
+    """Use as a context manager: a `FormatError` inside leaves it as an `InputError`.
 
-    def __init__(self, path: FilePath, limit_bytes: int) -> None:
+    Readers name options as flags. Notes and errors respell them with `prefix`, for the caller.
+    """
+
+    def __init__(self, path: FilePath, limit_bytes: int, prefix: str = "--") -> None:
+        self._prefix = prefix
+        self._counts: dict[str, tuple[int, int]] = {}
         self.path = Path(path)
         self.limit_bytes = limit_bytes
         self.line = 0  # 0 while the file as a whole is meant.
@@ -38,22 +51,40 @@ class Source:
         if isinstance(error, FormatError):
             line = self.line if error.line is None else error.line
             place = f", {self.line_word} {line}" if line else ""
-            raise InputError(f"{self.path}{place}: {error}") from None
+            raise InputError(f"{self.path}{place}: {self._respelled(str(error))}") from None
 
     def lines(self) -> Iterator[str]:
         """Yield the lines that are not blank, from the top, keeping `line` current."""
-        for line, text in read_lines(self.path, self.limit_bytes):
+        for line, text in read_lines(self.path, self.limit_bytes, self.note):
             self.line = line
             if text and not text.isspace():
                 yield text.replace("\xa0", " ")  # As copied from a web page.
         self.line = 0
 
+    def blocks(self) -> Generator[str, None, None]:
+        return read_blocks(self.path, self.limit_bytes, self.note)
+
     def note(self, text: str) -> None:
         self._notes[text] = None
 
+    def count(self, what: str, lines: Sequence[int] | NDArray[np.int64] | None = None) -> None:
+        """Tally what happened on some lines, or on the current one, for one note at the end."""
+        lines = [self.line] if lines is None else lines
+        if len(lines):
+            count, first = self._counts.get(what, (0, int(lines[0])))
+            self._counts[what] = count + len(lines), first
+
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(self._notes)
+        tallies = (
+            f"{what}: {count:,} (first at {self.line_word} {line})."
+            for what, (count, line) in self._counts.items()
+        )
+        return tuple(map(self._respelled, (*self._notes, *tallies)))
+
+    def _respelled(self, text: str) -> str:
+        where = "" if self._prefix.startswith("-") else "the scenario's "
+        return _FLAG.sub(lambda found: where + flag(_FLAGS[found[0]], self._prefix), text)
 
 
 def printable(text: str, length: int = 60) -> str:

@@ -18,6 +18,7 @@ from nodekeeper.host_sim.frames import (
 )
 from nodekeeper.host_sim.timescale import gps_s_to_utc, iso_utc
 from nodekeeper.tools.readers.ephemeris import State
+from nodekeeper.tools.readers.options import OrbitOptions
 from nodekeeper.tools.readers.orbit import read_state
 
 
@@ -27,7 +28,8 @@ def start_from_file(scenario: Scenario) -> tuple[Scenario, list[str]]:
         return scenario, []
     if scenario.companion:
         raise InputError("start_from gives one spacecraft's state, and this scenario has several")
-    state = read_state(Path(scenario.start_from))
+    options = OrbitOptions(**scenario.start_file.model_dump(), prefix="start_file.")
+    state = read_state(Path(scenario.start_from), options)
     start_gps_s = math.ceil(state.gps_s)
     try:
         update = {

@@ -1,19 +1,29 @@
 """Cells and numbers of a table, as programs and spreadsheets write them."""
 
 import csv
+import json
 import math
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import cast
 
+from nodekeeper.host_sim.textfile import read_text
 from nodekeeper.tools.readers.source import FormatError, Source, quoted
 
 HEAD_LINES = 400
-COMMENT_MARKS = ("#", "%", "//")
+BLANKS = {
+    *("", "*", "-", "--", "---", "?", "nan", "-nan", "nat", "na", "<na>", "n/a", "#n/a"),
+    *("null", "none", "\\n", "missing", "#value!", "#div/0!", "-nan(ind)", "1.#qnan"),
+}
+MAX_JSON_BYTES = 256_000_000
 
+_COMMENT = re.compile(r'[ \t"]*(?:#(?!N/A|VALUE!|DIV/0!)|%|//)')
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,. '’])\d{3}(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")  # noqa: RUF001
 _SPELLINGS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "D": "e", "d": "e"})
 _DECIMAL_COMMAS = re.compile(r"[^,]*(?:\s[-+]?\d+,\d+(?=\s|$)[^,]*)+")
+_JSON_LIST = re.compile(r'\s*\[|\s*\{[^[]*?"(?:data|member|results)"\s*:\s*\[')
+_JSON_BETWEEN = re.compile(r"[\s,]*")
 
 
 def number(text: str) -> float:
@@ -45,6 +55,10 @@ def numbers(texts: list[str]) -> list[float]:
     return [number(text) for text in texts]
 
 
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
 def heading(text: str) -> str:
     """Reduce a column's name to lowercase words: 'F10.7_OBS' gives 'f10 7 obs'."""
     return " ".join(re.findall(r"[a-z0-9]+", text.lower()))
@@ -67,7 +81,7 @@ def find_delimiter(source: Source) -> str | None:
     head = [
         re.sub(r'"[^"]*"', "0", line).strip(" ")
         for line in islice(source.lines(), HEAD_LINES)
-        if not line.lstrip().startswith(COMMENT_MARKS)
+        if not is_comment(line)
     ]
     figures = [line for line in head if sum(map(str.isdigit, line[:200])) >= 8] or head
     for delimiter in ";\t|,":
@@ -82,7 +96,29 @@ def find_delimiter(source: Source) -> str | None:
 def rows(source: Source, delimiter: str | None) -> Iterator[tuple[bool, list[str]]]:
     """Yield whether each row is a comment, and its cells. Empty rows are passed over."""
     for line in source.lines():
-        comment = line.lstrip(' "').startswith(COMMENT_MARKS)
+        comment = is_comment(line)
         cells = split(line.lstrip(' "#%/') if comment else line, delimiter)
         if any(cells):
             yield comment, cells
+
+
+def json_records(source: Source) -> Iterator[object]:
+    """Yield the items of a JSON list, or objects that follow one another, one at a time."""
+    text = read_text(source.path, min(source.limit_bytes, MAX_JSON_BYTES), source.note)
+    text, opening = text.replace("\xa0", " "), _JSON_LIST.match(text)
+    at, decoder = opening.end() if opening else 0, json.JSONDecoder()
+    source.line, source.line_word = 0, "record"
+    while True:
+        at = cast(re.Match[str], _JSON_BETWEEN.match(text, at)).end()
+        if text[at : at + 1] == ("]" if opening else ""):
+            if not (opening := _JSON_LIST.match(text, at + 1)):  # Lists may be joined end to end.
+                return
+            at = opening.end()
+            continue
+        source.line += 1
+        try:
+            record, at = decoder.raw_decode(text, at)
+        except (ValueError, RecursionError) as error:
+            cause = getattr(error, "msg", "nested too deeply, or too long a number")
+            raise FormatError(f"the JSON is damaged or cut short ({cause})") from None
+        yield record

@@ -1,10 +1,12 @@
 """Dates and times as files spell them, and their time scales."""
 
+import math
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from nodekeeper.host_sim.timescale import DAY_S, GPS_EPOCH, utc_to_gps_s
 from nodekeeper.tools.readers.source import FormatError, quoted
@@ -15,7 +17,23 @@ FIRST_YEAR, LAST_YEAR = 1932, 2200
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _AHEAD_OF_GPS_S = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDT": -14, "TAI": 19, "TT": 51.184}
+_AHEAD_OF_GPS_S["A1"] = 19.0343817  # GMAT's own.
 TIME_SCALES = ("UTC", *_AHEAD_OF_GPS_S, "UT1", "TDB", "TCG", "TCB")
+_SCALE_ALIASES = {
+    **{"GPST": "GPS", "GMT": "UTC", "UT": "UTC", "Z": "UTC", "TDT": "TT", "GST": "GAL"},
+    **{"UTCG": "UTC", "TAIG": "TAI", "GPSG": "GPS", "TDTG": "TT", "TDBG": "TDB"},  # STK's.
+}
+_ZONE = re.compile(r"(?:UTC|GMT) ?([-+])(\d\d?):?(\d\d)?")
+_UNITS_S = {"d": DAY_S, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_UNIT_NAMES = {
+    "d": r"days?",
+    "h": r"h|hrs?|hours?",
+    "min": r"mins?|minutes?",
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msecs?|milli(s|secs?|seconds?)?",
+    "us": r"us|usecs?|micro(s|secs?|seconds?)?",
+    "ns": r"ns|nsecs?|nano(s|secs?|seconds?)?",
+}
 
 _DATE = (
     r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d{4}[-/:]\d{3}|\d{8}"
@@ -27,6 +45,57 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _YEAR_LAST_OR_SHORT = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+_SINCE = re.compile(
+    rf"(?:\b([a-z]+)[ _])?(?:since|past|after|from)[ _]+(?:the )?(?:epoch:? )?"
+    rf"(j2000(?:\.0)?|(?:{_DATE})(?:[T ,]+\d\d?:\d\d(?::\d\d(?:\.\d*)?)?)?)(z\b)?",
+    re.IGNORECASE,
+)
+
+
+class Count(NamedTuple):
+    """Time as a number of some unit since an origin, with every day 86,400 s long."""
+
+    day: int
+    seconds: float = 0.0
+    unit_s: float = 1.0
+
+    def at(self, value: float) -> tuple[int, float]:
+        """Return the day and the seconds into it."""
+        value = math.copysign(min(abs(value), 1e15 / self.unit_s), value)
+        days, rest = divmod(value, DAY_S / self.unit_s)
+        extra_days, seconds = divmod(self.seconds + rest * self.unit_s, DAY_S)
+        return self.day + int(days + extra_days), seconds
+
+
+GPS_SECONDS = Count(GPS_EPOCH_DAY)
+UNIX_SECONDS = Count(date(1970, 1, 1).toordinal())
+J2000_SECONDS = Count(date(2000, 1, 1).toordinal(), DAY_S / 2)
+MJD = Count(date(1858, 11, 17).toordinal(), 0, DAY_S)
+JD = Count(MJD.day - 2_400_001, DAY_S / 2, DAY_S)
+GMAT_MJD = JD._replace(day=JD.day + 2_430_000)
+MJD2000 = Count(J2000_SECONDS.day, 0, DAY_S)
+
+
+@lru_cache(maxsize=256)
+def time_unit_s(word: str) -> float | None:
+    unit = next((u for u, names in _UNIT_NAMES.items() if re.fullmatch(names, word.lower())), "")
+    return _UNITS_S.get(unit)
+
+
+def count_named(text: str) -> tuple[Count | None, str]:
+    """Find words such as 'days since 1950-01-01'. Return the count, and the other words."""
+    for match in _SINCE.finditer(text):
+        unit_s = time_unit_s(match[1] or "")
+        if unit_s or "since" in match[0].lower():
+            is_j2000 = match[2][0] in "jJ" and not is_stamp(match[2])
+            try:
+                day, seconds = J2000_SECONDS[:2] if is_j2000 else parse_stamp(match[2])
+            except FormatError:
+                continue
+            kept = "" if unit_s else match[1] or ""
+            rest = f"{text[: match.start()]} {kept} {'UTC' * bool(match[3])} {text[match.end() :]}"
+            return Count(day, seconds, unit_s or 1.0), rest
+    return None, text
 
 
 def is_stamp(text: str) -> bool:
@@ -121,7 +190,7 @@ def settle_date_order(stamps: Iterable[tuple[int, str]], daily: bool) -> str | N
         first, separator, second, year = match.groups()
         if len(year) == 2:
             raise FormatError(
-                f"{quoted(match[0])} has a two-digit year. State --date-order dmy, mdy or ymd.",
+                f"{quoted(match[0])} has a two-digit year. Set --date-order to dmy, mdy or ymd.",
                 line,
             )
         if int(second) > 12:
@@ -139,18 +208,29 @@ def settle_date_order(stamps: Iterable[tuple[int, str]], daily: bool) -> str | N
     if len(following) == 1:
         return following[0]
     raise FormatError(
-        f"{quoted(example)} could be day/month or month/day. State --date-order dmy or mdy.",
+        f"{quoted(example)} could be day/month or month/day. Set --date-order to dmy or mdy.",
         line,
     )
 
 
-def time_scale(name: str) -> str:
-    """Return the name in `TIME_SCALES` that a file's or a user's name stands for."""
+@lru_cache(maxsize=256)
+def find_scale(name: str) -> str | None:
+    """Return the name in `TIME_SCALES`, or the zone as UTC+02:00, that a name stands for."""
     scale = name.strip().upper()
-    scale = {"GPST": "GPS", "GMT": "UTC", "TDT": "TT", "GST": "GAL"}.get(scale, scale)
-    if scale not in TIME_SCALES:
-        raise FormatError(f"time scale {quoted(name)} is not one of {', '.join(TIME_SCALES)}")
-    return scale
+    if zone := _ZONE.fullmatch(scale):
+        scale = f"UTC{zone[1]}{zone[2]:0>2}:{zone[3] or '00'}"
+        return "UTC" if scale.endswith("00:00") else scale
+    scale = _SCALE_ALIASES.get(scale, scale)
+    return scale if scale in TIME_SCALES else None
+
+
+def time_scale(name: str) -> str:
+    if scale := find_scale(name):
+        return scale
+    raise FormatError(
+        f"time scale {quoted(name)} is not one of {', '.join(TIME_SCALES)}, or a zone such as "
+        "UTC+02:00. State one with --time-scale."
+    )
 
 
 def to_gps_s(day: int, seconds: float, scale: str) -> float:
@@ -170,6 +250,9 @@ def _day_start(day: int, scale: str) -> tuple[float, float]:
         raise FormatError(f"the time is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     if scale == "UTC":
         return utc_to_gps_s(datetime.fromordinal(day)), 1.0
+    if zone := _ZONE.fullmatch(scale):
+        ahead_s = int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
+        return utc_to_gps_s(datetime.fromordinal(day)) - ahead_s, 1.0
     if scale in _AHEAD_OF_GPS_S:
         return (day - GPS_EPOCH_DAY) * DAY_S - _AHEAD_OF_GPS_S[scale], 1.0
     from nodekeeper.tools.readers.frames import midnight_gps_s  # Loads brahe, which few files need.

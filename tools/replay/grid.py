@@ -49,6 +49,8 @@ class Grid:
     longitude_deg: float | None
     """Of one line; without a cycle, of the first node's line. None where it is fitted."""
     stated: bool
+    chance: float | None = None
+    """Of a found cycle: the share of orbits that nobody keeps which fit one as short as closely."""
 
     @property
     def name(self) -> str | None:
@@ -78,6 +80,8 @@ def find_grid(stretches: list[Stretch], options: GridOptions) -> Grid:
         return Grid(kind, None, None, options.longitude_deg, stated=False)
 
     grid = Grid(kind, cycle, 360 * cycle[1] / cycle[0], options.longitude_deg, bool(options.repeat))
+    if not grid.stated:
+        grid = replace(grid, chance=cycle_chance(cycle, *typical_step(stretches)))
     if grid.longitude_deg is not None:
         return grid
     wrs2 = replace(grid, kind="descending", longitude_deg=WRS2.longitude_deg)
@@ -99,15 +103,29 @@ def typical_step(stretches: list[Stretch]) -> tuple[float, float]:
 def find_cycle(step_deg: float, orbits: float) -> tuple[int, int] | None:
     """Return the shortest cycle that fits a step, unless any step would fit one that long."""
     slack_m = _KEPT_DRIFT_M + _NODE_SCATTER_M / max(orbits, 0.5)
-    per_day = 360 / step_deg
-    slack_per_day = per_day * slack_m / (step_deg * M_PER_DEG)
     for days in range(1, LONGEST_CYCLE_DAYS + 1):
-        # There are about 3 d² / π² fractions with a denominator up to d.
-        if 2 * slack_per_day * 3 * (days / math.pi) ** 2 > _LARGEST_CHANCE:
+        if _chance(days, step_deg, slack_m) > _LARGEST_CHANCE:
             break
-        if abs(round(per_day * days) / days - per_day) <= slack_per_day:
-            return round(per_day * days), days
+        cycle = round(360 * days / step_deg), days
+        if _drift_m(cycle, step_deg) <= slack_m:
+            return cycle
     return None
+
+
+def cycle_chance(cycle: tuple[int, int], step_deg: float, orbits: float) -> float:
+    """Return the share of all steps that fit a cycle this short, as well as can be measured."""
+    slack_m = _drift_m(cycle, step_deg) + _NODE_SCATTER_M / max(orbits, 0.5)
+    return min(_chance(cycle[1], step_deg, slack_m), 1.0)
+
+
+def _drift_m(cycle: tuple[int, int], step_deg: float) -> float:
+    return abs(360 * cycle[1] / cycle[0] - step_deg) * M_PER_DEG
+
+
+def _chance(days: int, step_deg: float, slack_m: float) -> float:
+    """Between two whole numbers lie about 3 d² / π² fractions with a denominator up to d."""
+    slack_per_day = 360 / step_deg * slack_m / (step_deg * M_PER_DEG)
+    return 2 * slack_per_day * max(3 * (days / math.pi) ** 2, days)
 
 
 def measure(stretches: list[Stretch], grid: Grid) -> None:

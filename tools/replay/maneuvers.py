@@ -7,7 +7,6 @@ import numpy as np
 from scipy.ndimage import binary_dilation, find_objects, label, median_filter
 
 from nodekeeper.host_sim.frames import Array
-from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.replay.energy import Series
 
 _TREND_BINS = 21
@@ -18,7 +17,6 @@ _LEAST_RISE_IN_PART_ORBITS_M = 20.0
 _LEAST_CROSS_MPS = 0.1  # Sun and Moon give up to 0.02 m/s an orbit
 # A storm can multiply drag within hours, but air never raises an orbit.
 _DRAGS_UP, _DRAGS_DOWN = 1.5, 6.0
-_LEAST_ARC_S = 0.4 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -67,18 +65,6 @@ def find_maneuvers(series: Series, period_s: float) -> History:
             maneuvers.append(Maneuver(gps_s, altitude_m, altitude_m * mps_per_m, across_mps))
     arcs = [slice(part.start, part.stop + 1) for (part,) in find_objects(label(~stepping)[0])]
     return History(series, maneuvers, arcs, 2 * (floor_m + _DRAGS_UP * float(np.median(drag_m))))
-
-
-def decay_m_per_day(histories: list[History]) -> float | None:
-    """Return the mean loss of semi-major axis between maneuvers, each arc by its length."""
-    slopes, lengths_s = [], []
-    for history in histories:
-        for arc in history.arcs:
-            since_s = history.series.gps_s[arc] - history.series.gps_s[arc][0]
-            if history.series.whole_orbits and since_s[-1] >= _LEAST_ARC_S:
-                slopes.append(np.polyfit(since_s, history.series.axis_m[arc], 1)[0])
-                lengths_s.append(since_s[-1])
-    return -DAY_S * float(np.average(slopes, weights=lengths_s)) if slopes else None
 
 
 def _excess(values: Array, steps_s: Array) -> tuple[Array, Array, float]:

@@ -1,6 +1,7 @@
 """A replay in words, as a page, and as the files in its folder."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ NODE_COLUMNS = (
 )  # fmt: skip
 RELATIVE_COLUMNS = ("time_utc", "distance_m", "radial_m", "along_track_m", "cross_track_m")
 _MOST_ROWS = 200
+_DOUBTFUL_CHANCE = 0.1
 _YEAR_S = 365.2425 * DAY_S
 
 Summary = dict[str, Any]
@@ -52,10 +54,12 @@ def write_results(replay: Replay, folder: Path) -> None:
 def figures(replay: Replay, summary: Summary) -> list[Figure]:
     """The findings, for the terminal and for the top of the page."""
     grid, found = replay.grid, []
-    how = "as stated" if grid.stated else "found"
     step = f"{summary['measured_dlong_deg']:.6f}° an orbit"
     if grid.cycle:
-        cycle = f"{grid.cycle[0]}/{grid.cycle[1]}"
+        cycle, how = f"{grid.cycle[0]}/{grid.cycle[1]}", "as stated"
+        if grid.chance is not None:
+            cycle = f"perhaps {cycle}" if grid.chance > _DOUBTFUL_CHANCE else cycle
+            how = f"found; {max(grid.chance, 0.001):.1%} of unkept orbits fit as well by chance"
         found.append(Figure("Repeat cycle", cycle, f"orbits/days, {how}; it flies {step}"))
     else:
         found.append(Figure("Repeat cycle", "none", f"it flies {step}"))
@@ -63,10 +67,7 @@ def figures(replay: Replay, summary: Summary) -> list[Figure]:
         span = _span_text(summary["min_error_m"], summary["max_error_m"])
         note = f"east of {_grid_text(replay)}; median {summary['median_error_m']:+,.0f} m"
         found.append(Figure("Track error", span, note))
-    if (decay := summary["decay_m_per_day"]) is None:
-        found.append(Figure("Decay", "unknown", "it needs half a day with no maneuver"))
-    else:
-        found.append(Figure("Decay", f"{decay:.3g} m a day", "of semi-major axis"))
+    found.append(_decay_figure(summary["decay_m_per_day"], summary["decay_sd_m_per_day"]))
     found.append(Figure("Maneuvers", str(summary["maneuvers"]), _maneuvers_text(replay, summary)))
     advised = [entry for entry in summary["advice"] if entry["verdict"] == "advised"]
     first = "the first is {along_track_mps:+.3g} m/s at {start_utc:.16}"
@@ -246,6 +247,15 @@ def _table(columns: list[str], rows: list[list[str]], numeric: list[int]) -> lis
         f"The first {_MOST_ROWS}; summary.json has all" if len(rows) > _MOST_ROWS else "Show all"
     )
     return [Folded(f"{title} {len(rows):,}", [table])]
+
+
+def _decay_figure(m_per_day: float | None, sd_m_per_day: float) -> Figure:
+    if m_per_day is None:
+        return Figure("Decay", "unknown", "it needs half a day with no maneuver")
+    places = min(max(1 - math.floor(math.log10(max(sd_m_per_day, 1e-9))), 0), 4)
+    value = f"{m_per_day:,.{places}f} ± {sd_m_per_day:,.{places}f} m a day"
+    seen = abs(m_per_day) > 3 * sd_m_per_day
+    return Figure("Decay", value, "of semi-major axis, 1σ" + ("" if seen else "; within the noise"))
 
 
 def _grid_text(replay: Replay) -> str:

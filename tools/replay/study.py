@@ -19,9 +19,10 @@ from nodekeeper.host_sim.timescale import DAY_S, iso_utc
 from nodekeeper.tools.readers.ephemeris import Ephemeris
 from nodekeeper.tools.readers.orbit import read_orbit
 from nodekeeper.tools.replay import adviser, energy
+from nodekeeper.tools.replay.decay import measure_decay
 from nodekeeper.tools.replay.feed import Feed
 from nodekeeper.tools.replay.grid import Grid, GridOptions, find_grid, measure, typical_step
-from nodekeeper.tools.replay.maneuvers import History, Maneuver, decay_m_per_day, find_maneuvers
+from nodekeeper.tools.replay.maneuvers import History, Maneuver, find_maneuvers
 from nodekeeper.tools.replay.relative import Relative, relate
 from nodekeeper.tools.replay.stretches import Node, Stretch, split
 
@@ -90,6 +91,7 @@ class Replay:
     def summary(self) -> dict[str, Any]:
         """The contents of summary.json."""
         misses, main = np.abs(self.onboard_misses), _longest(self.stretches)
+        decay = measure_decay(self.histories, self.from_element_sets)
         return {
             "version": SUMMARY_VERSION,
             "name": self.orbit.name,
@@ -105,7 +107,8 @@ class Replay:
             "onboard_max_miss_m": float(misses[:, 1].max()) if len(misses) else None,
             "onboard_max_miss_s": float(misses[:, 2].max()) if len(misses) else None,
             **self._grid_figures(),
-            "decay_m_per_day": decay_m_per_day(self.histories),
+            "decay_m_per_day": decay and decay.m_per_day,
+            "decay_sd_m_per_day": decay and decay.sd_m_per_day,
             "maneuvers": len(self.maneuvers),
             "detected_maneuvers": list(map(_maneuver_entry, self.maneuvers)),
             "advice": list(map(_advice_entry, self.advice)),
@@ -121,6 +124,7 @@ class Replay:
         return {
             "repeat_orbits": grid.cycle and grid.cycle[0],
             "repeat_days": grid.cycle and grid.cycle[1],
+            "repeat_chance": grid.chance,
             "measured_dlong_deg": typical_step(self.stretches)[0],
             "grid_name": grid.name,
             "grid_node": grid.kind,

@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+from orbit_files import Track
 from scipy.spatial.transform import Rotation
 
 EARTH_RATE_RADPS = 7.292115e-5
@@ -39,6 +40,9 @@ class Circle:
             + "\n"
             for time, state in zip(seconds, states, strict=True)
         )
+
+    def track(self, seconds, frame="ITRF", scale="UTC"):
+        return Track(self.start_gps_s + np.asarray(seconds), self.fixed(seconds), frame, scale)
 
     def miss_m(self, orbit, first_s=0, last_s=1140):
         """The largest error of position, or of velocity times 10 s, between and on the samples."""

@@ -4,6 +4,7 @@ from datetime import datetime
 import brahe
 import numpy as np
 import pytest
+from orbit_files import omm_forms
 from sgp4.api import Satrec
 from sgp4.io import fix_checksum
 
@@ -60,14 +61,7 @@ def test_an_alpha5_satellite_is_chosen_by_either_number_or_its_name(save, wanted
         read_orbit(path)
 
 
-OMM_FORMS = {
-    "KVN": "CCSDS_OMM_VERS = 2.0\n" + "".join(f"{key} = {value}\n" for key, value in OMM.items()),
-    "XML": "<ndm><omm><segment>"
-    + "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items())
-    + "</segment></omm></ndm>",
-    "JSON": json.dumps([OMM]),
-    "CSV": ",".join(OMM) + "\n" + ",".join(map(str, OMM.values())),
-}
+OMM_FORMS = omm_forms(OMM)
 
 
 @pytest.mark.parametrize("form", OMM_FORMS)
@@ -89,7 +83,7 @@ def test_near_sets_join_and_distant_ones_give_a_day_each(save):
     ("text", "message"),
     [
         (tle().replace("97.8", "97.9"), "line 2: the checksum"),
-        (tle().replace("  ", " "), "line 1: the columns .* are shifted"),
+        (tle().replace("  ", " ").replace("20100", "20101"), "line 1: the columns .* are shifted"),
         (tle()[:100], "line 1: .* no whole line 2"),
         (tle()[70:], "line 1: .* no whole line 1"),
         (tle()[:70] + tle("99002")[70:], "line 2: line 1 is of satellite 99001"),
@@ -101,3 +95,69 @@ def test_near_sets_join_and_distant_ones_give_a_day_each(save):
 def test_damage_is_named_by_file_line_and_cause(save, text, message):
     with pytest.raises(InputError, match=f"mine.dat, {message}"):
         read_orbit(save(text))
+
+
+def respelled(old, new):
+    first, second = tle().splitlines()
+    assert old in first + second
+    return "\n".join(fix_checksum(line.replace(old, new)[:68]) for line in (first, second))
+
+
+SPELLINGS = {
+    "plus signs": respelled("  .00000000  00000-0  10000-3", " +.00000000 +00000-0 +10000-3"),
+    "a plus for a zero exponent": respelled("00000-0", "00000+0"),
+    "a blank second derivative": respelled("00000-0", "       "),
+    "a zero before the point": respelled(" .00000000", "0.00000000"),
+    "B* that is not normalized": respelled("10000-3", "00100-1"),
+    "a two-digit exponent": respelled(" 10000-3", "10000-03"),
+    "zeros before the angles": respelled("  97.8000  40.0000", " 097.8000 040.0000"),
+    "blanks in the eccentricity": respelled("0012000", "  12000"),
+    "no designator": respelled("20001A", "      "),
+    "no classification": respelled("99001U", "99001 "),
+    "a short number": respelled("99001", "    5"),
+    "no checksums": "\n".join(line[:68] for line in tle().splitlines()),
+    "blanks run together": " ".join(filter(None, tle().split(" "))),
+    "indented and quoted": "".join(f'    "{line}",\n' for line in tle().splitlines()),
+    "a program's columns after line 2": tle().rstrip() + "      0.0   1440.0   120.0",
+    "lines in JSON": json.dumps(dict(zip(("line1", "line2"), tle().splitlines(), strict=True))),
+    "lines in CSV": "name,line1,line2\nSAT," + ",".join(tle().splitlines()),
+    "OMM of strings": json.dumps([{key: str(value) for key, value in OMM.items()}]),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_each_spelling_gives_the_same_orbit(save, spelling):
+    assert miss_m(read_orbit(save(SPELLINGS[spelling]))) < 0.01
+
+
+def test_a_tiny_drag_term_is_as_good_as_none(save):
+    tiny, none = (read_orbit(save(respelled(" 10000-3", b))) for b in ("64000-10", " 00000-0"))
+    late_gps_s = EPOCH_GPS_S + 43000
+    assert tiny.states_at(late_gps_s) == pytest.approx(none.states_at(late_gps_s), abs=0.01)
+
+
+@pytest.mark.parametrize("number", ["99999", "00000", "43210"])
+def test_satellites_that_share_a_number_are_told_apart_by_name(save, number):
+    other = respelled("200.0000", "100.0000").replace("99001", number)
+    other = "\n".join(map(fix_checksum, other.splitlines()))
+    path = save(f"SAT-A\n{tle(number)}SAT-B\n{other}")
+    assert miss_m(read_orbit(path, OrbitOptions(satellite="sat-a"))) < 0.01
+    with pytest.raises(InputError, match=r"2 satellites \(SAT-A, SAT-B\)"):
+        read_orbit(path)
+
+
+def test_a_satellite_that_was_renamed_stays_one(save):
+    path = save(f"OBJECT A\n{tle('43210', '20090.50000000')}SAT\n{tle('43210')}")
+    assert (read_orbit(path).name, len(read_orbit(path).segments)) == ("SAT", 2)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [tle("99002").replace("97.8", "97.9"), tle("99002")[:70], tle("99002")[70:]],
+    ids=["checksum", "no line 2", "no line 1"],
+)
+def test_a_bad_set_spoils_no_other(save, bad):
+    assert miss_m(read_orbit(save(bad + tle()), OrbitOptions(satellite="99001"))) < 0.01
+    own = read_orbit(save(tle("99002") + bad))
+    assert miss_m(own) < 0.01
+    assert any(note.startswith("Element sets left out") for note in own.notes)

@@ -1,9 +1,11 @@
 import gzip
 import json
+import tracemalloc
 from datetime import date, timedelta
 
 import pytest
 
+from nodekeeper.host_sim import textfile
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.cli import main
@@ -169,6 +171,115 @@ def test_a_run_past_the_end_says_what_it_assumed_and_feeds_the_simulator(save):
 def test_doubt_or_damage_is_named_by_file_line_and_cause(save, text, message):
     with pytest.raises(InputError, match=f"mine.dat{message}"):
         read_flux(save(text))
+
+
+STORM = (4, 4, 4, 4, 4, 4, 4, 200)
+WEEK = [(FIRST + timedelta(i), flux) for i, flux in enumerate(FLUX)]
+
+
+def each_day(head, row):
+    return head + "\n" + "".join(row.format(day, flux) + "\n" for day, flux in WEEK)
+
+
+def records(row, **around):
+    items = [item for day, flux in WEEK for item in row(day, float(flux))]
+    return json.dumps({**around, "data": items} if around else items, indent=1)
+
+
+FORECASTS = {
+    "27 days": each_day(
+        ":Product: 27-day Space Weather Outlook Table 27DO.txt\n#  Date   10.7 cm",
+        "{:%Y %b %d}     {:.3}     8     3",
+    ),
+    "45 days": each_day(":Product: 45 Day AP Forecast\n45-DAY AP FORECAST", "{:%d%b%y} 008")
+    + each_day("45-DAY F10.7 CM FLUX FORECAST", "{:%d%b%y} {:.3}")
+    + "FORECASTER:  AUTOMATED\n99999\nNNNN\n",
+    "45 days in JSON": records(
+        lambda day, flux: [
+            {"time": f"{day}T00:00:00Z", "metric": metric, "value": value}
+            for metric, value in (("ap", 8), ("f107", flux))
+        ],
+        issued="2024-01-09T00:00:00Z",
+    ),
+    "3 days": ":Product: 3-day Space Weather Predictions daypre.txt\n:Prediction_dates:"
+    + "".join(f"   {day:%Y %b %d}" for day, _ in WEEK)
+    + f"\nA_Fredericksburg{' 6' * 7}\nA_Planetary{' 8' * 7}\n:10cm_flux:\n {' '.join(FLUX)}\n",
+}
+
+
+@pytest.mark.parametrize("form", FORECASTS)
+def test_each_of_swpcs_forecasts_is_read_as_one(save, form):
+    table = read_flux(save(FORECASTS[form]))
+    assert (table.first_day, screened(table)) == (FIRST, [(float(f), "forecast") for f in FLUX])
+    assert {day.ap for day in table.days} == {8}
+
+
+OBSERVATIONS = {
+    "three readings a day in JSON": records(
+        lambda day, flux: [
+            {"time_tag": f"{day}T{hour}:00:00", "frequency": 2800, "flux": flux + hour - 20}
+            | {"reporting_schedule": "Noon", "avg_begin_date": None, "ninety_day_mean": 140}
+            for hour in (22, 20, 17)
+        ]
+    ),
+    "lists in JSON": json.dumps([["time_tag", "flux"], *([f"{d} 20:00:00", f] for d, f in WEEK)]),
+    **{
+        f"beside {mean}": each_day(f"date,{mean},f107", "{},140,{}")
+        for mean in ("f107a", "F10.7A", "f107_81day", "f107_avg", "F10B", "f107_ctr81")
+    },
+    "Julian dates": "time (Julian Date),observed_flux (SFU),adjusted_flux (SFU)\n"
+    + "".join(f"{2460320.33 + i},{flux},140\n" for i, flux in enumerate(FLUX)),
+    "modified Julian dates": "mjd,f107\n"
+    + "".join(f"{60319 + i},{flux}\n" for i, flux in enumerate(FLUX)),
+    "days since": "time (days since 2024-01-01),f107\n"
+    + "".join(f"{9 + i},{flux}\n" for i, flux in enumerate(FLUX)),
+    "day of the year": each_day("YEAR DOY F10.7", "{:%Y %j} {}"),
+}
+
+
+@pytest.mark.parametrize("form", OBSERVATIONS)
+def test_the_days_own_flux_is_found_among_other_columns(save, form):
+    table = read_flux(save(OBSERVATIONS[form]))
+    assert (table.first_day, screened(table)) == (FIRST, CLEAN)
+
+
+def every_three_hours(head, row, values=STORM):
+    rows = (row.format(day, 3 * i, flux, ap) for day, flux in WEEK for i, ap in enumerate(values))
+    return "\n".join([head, *rows])
+
+
+THREE_HOURLY = {
+    "rows": every_three_hours("datetime,f107,ap", "{}T{:02}:00,{},{}"),
+    "an hour's column": every_three_hours("date,hour,f107,ap", "{},{},{},{}"),
+    "the flux once a day": every_three_hours("date,time,f107,ap", "{},{:02}:00,{},{}").replace(
+        "03:00,150.0", "03:00,"
+    ),
+    "columns": each_day(
+        "date,f107," + ",".join(f"ap{i}" for i in range(1, 9)), "{},{}," + str(STORM)[1:-1]
+    ),
+}
+
+
+@pytest.mark.parametrize("form", THREE_HOURLY)
+def test_three_hourly_ap_is_kept_and_the_day_has_its_mean(save, form):
+    table = read_flux(save(THREE_HOURLY[form]))
+    assert (screened(table), table.on(FIRST).ap) == (CLEAN, 28.5)
+    last = table.last_day
+    assert table.three_hourly_ap(last, last + timedelta(1)).tolist() == [[*STORM], [28.5] * 8]
+
+
+def test_memory_follows_the_days_and_not_the_rows(save, monkeypatch):
+    """An object for each row would take some thirty times the file."""
+    monkeypatch.setattr(textfile, "BLOCK_BYTES", 4096)
+    rows = (f"2024-01-10T{m // 60:02}:{m % 60:02},150,7\n" for m in range(1440) for _ in range(6))
+    path = save("time,flux,ap\n" + "".join(rows))
+    tracemalloc.start()
+    try:
+        read_flux(path)
+        peak_bytes = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak_bytes < 5 * path.stat().st_size
 
 
 def test_the_command_shows_the_burst_and_uplinks_its_replacement(save, capsys):

@@ -152,7 +152,7 @@ REFUSED = {
     "line 2: '01/03/24' has a two-digit year": lambda c: HEADER + csv(c, form="%d/%m/%y %T"),
     "line 3: the time of line 2 comes again": lambda c: HEADER + csv(c, form="%F %H:%M"),
     "line 2: '0.0' is not a date and time": lambda c: HEADER + counted(c, float),
-    "line 132: the row has 4 cells, not 7": lambda c: HEADER + csv(c) + "2024-03-03,1,2,3",
+    "line 132: the row has 4 cells, not 7": lambda c: HEADER + csv(c) + "2024,1,2,3\n" * 2,
     "line 132: 'inf' is not a number": lambda c: HEADER + csv(c) + "2024-03-03,inf,2,3,4,5,6",
     "line 1: .* give --columns": lambda c: csv(c, form="%FT%T,9"),
     "2 satellites": lambda c: "sat," + HEADER + csv(c, form="A,%FT%T") + csv(c, form="B,%FT%T"),

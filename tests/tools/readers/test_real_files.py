@@ -30,7 +30,7 @@ def east_of_grid_m(crossings, first_deg, tracks):
 
 
 def test_sentinel_1_has_its_node_on_a_sample_and_none_past_the_end(orbit):
-    _, last = nodes(orbit("S1A*"))
+    _, last = nodes(orbit("S1A*RESORB*"))
     assert iso_utc(last.gps_s) == "2023-08-23T14:10:29.035127Z"
     assert last.longitude_deg == pytest.approx(57.744704, abs=5e-7)
 
@@ -61,7 +61,7 @@ def test_grace_reads_with_no_options(orbit):
     assert (round(apart_km.min(), 2), round(apart_km.max(), 2)) == (224.06, 227.84)
 
 
-@pytest.mark.parametrize(("pattern", "every"), [("S1A*", 6), ("grca*", 6), ("ssas3a*", 2)])
+@pytest.mark.parametrize(("pattern", "every"), [("S1A*RESORB*", 6), ("grca*", 6), ("ssas3a*", 2)])
 def test_samples_left_out_are_recovered_to_a_centimeter(orbit, pattern, every):
     segment = orbit(pattern).segments[0]
     times, states = segment.gps_s, segment.states_ecef

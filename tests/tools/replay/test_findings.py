@@ -7,8 +7,9 @@ from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.readers.orbit import read_orbit
 from nodekeeper.tools.replay import energy, relative
+from nodekeeper.tools.replay.decay import measure_decay
 from nodekeeper.tools.replay.grid import GridOptions, find_cycle, find_grid, measure
-from nodekeeper.tools.replay.maneuvers import decay_m_per_day, find_maneuvers
+from nodekeeper.tools.replay.maneuvers import find_maneuvers
 from nodekeeper.tools.replay.stretches import split
 
 DAY = 1440
@@ -65,7 +66,7 @@ def test_decay_is_what_lengthens_the_step_between_nodes(orbits):
     shortening_s, period_s, _ = np.polyfit(range(len(times_gps_s)), times_gps_s, 2) * [-2, 1, 1]
     by_timing = 2 / 3 * stretch.mean_orbit[0] * shortening_s / period_s * 86400 / period_s
     assert found.maneuvers == []
-    assert decay_m_per_day([found]) == pytest.approx(by_timing, rel=0.03)
+    assert measure_decay([found]).m_per_day == pytest.approx(by_timing, rel=0.03)
 
 
 def test_a_plane_change_is_not_taken_for_a_raise(orbits):
@@ -84,7 +85,7 @@ def test_receiver_noise_and_gaps_are_no_maneuvers(orbits):
     assert history(orbits.join(*noisy)).maneuvers == []
 
 
-@pytest.mark.parametrize("pattern", ["S1A*", "ssas*", "grgtop*", "grca*", "grcb*"])
+@pytest.mark.parametrize("pattern", ["S1A*RESORB*", "ssas*", "grgtop*", "grca*", "grcb*"])
 def test_real_coasting_orbits_show_no_maneuver(shared_data, pattern):
     assert history(read_orbit(next(shared_data.glob(f"orbits/{pattern}")))).maneuvers == []
 

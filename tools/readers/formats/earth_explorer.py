@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from nodekeeper.tools.readers.ccsds import Keywords
 from nodekeeper.tools.readers.ephemeris import Ephemeris
-from nodekeeper.tools.readers.fields import Field
+from nodekeeper.tools.readers.formats.ccsds import Keywords
+from nodekeeper.tools.readers.formats.fields import Field
 from nodekeeper.tools.readers.frames import frame_named
 from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS, OrbitOptions
 from nodekeeper.tools.readers.samples import Samples, build_ephemeris
@@ -28,11 +28,11 @@ def read_eof(source: Source, options: OrbitOptions, fields: Iterable[Field]) -> 
         if item.key == "MISSION":
             name = item.value
         elif item.key == "REF_FRAME":
-            samples.frame = frame_named(options.frame or item.value)
+            samples.frame = item.value if options.frame else frame_named(item.value)
         elif item.key == "OSV":
             qualities[vector.text("QUALITY", "NOMINAL")] += 1
             state = [_in_si_units(vector[key]) for key in _UNITS]
-            scale = "UTC" if "UTC" in vector or "TAI" not in vector else "TAI"
+            scale = next((key for key in ("UTC", "TAI", "UT1") if key in vector), "UTC")
             gps_s = stamp_to_gps_s(vector[scale].value.rpartition("=")[2], scale)
             samples.add(source.line, gps_s, state)
             vector = Keywords(source)

@@ -5,13 +5,19 @@ from dataclasses import dataclass, field
 
 from nodekeeper.host_sim.timescale import iso_utc
 from nodekeeper.tools.readers.ephemeris import Ephemeris, State
-from nodekeeper.tools.readers.fields import Field
+from nodekeeper.tools.readers.formats.fields import Field
 from nodekeeper.tools.readers.frames import frame_named
 from nodekeeper.tools.readers.options import POSITION_UNITS_M, VELOCITY_UNITS_MPS, OrbitOptions
-from nodekeeper.tools.readers.samples import Samples, build_ephemeris, choose_satellite
+from nodekeeper.tools.readers.samples import (
+    Samples,
+    build_ephemeris,
+    choose_satellite,
+    name_satellites,
+)
 from nodekeeper.tools.readers.source import FormatError, Source, quoted
+from nodekeeper.tools.readers.statements import overridden
 from nodekeeper.tools.readers.table import number, numbers
-from nodekeeper.tools.readers.times import stamp_to_gps_s, time_scale
+from nodekeeper.tools.readers.times import find_scale, stamp_to_gps_s, time_scale
 
 _STATE_UNITS = {
     **dict.fromkeys(("X", "Y", "Z"), POSITION_UNITS_M),
@@ -48,12 +54,19 @@ class Keywords:
             raise FormatError(f"the center is {quoted(center)}. Only orbits of Earth can be used.")
 
     def time_scale(self, options: OrbitOptions) -> str:
-        return time_scale(options.time_scale or self["TIME_SYSTEM"].value)
+        written = self.text("TIME_SYSTEM") or None
+        scale = overridden(self.source, "--time-scale", options.time_scale, written, find_scale)
+        if scale is None:
+            raise FormatError("TIME_SYSTEM is missing. State it with --time-scale.")
+        return time_scale(scale)
 
     def empty_samples(self, options: OrbitOptions) -> Samples:
         self.require_earth()
-        frame = frame_named(options.frame or self["REF_FRAME"].value)
-        samples = Samples(frame, "km", "km/s")
+        samples = Samples(self.text("REF_FRAME") or None, "km", "km/s")
+        if not options.frame:
+            if samples.frame is None:
+                raise FormatError("REF_FRAME is missing. State it with --frame.")
+            frame_named(samples.frame)  # So that an unknown one is refused on its line.
         if "REF_FRAME_EPOCH" in self:
             scale = self.time_scale(options)
             samples.frame_epoch_gps_s = stamp_to_gps_s(self["REF_FRAME_EPOCH"].value, scale)
@@ -91,6 +104,8 @@ def read_oem(source: Source, options: OrbitOptions, fields: Iterable[Field]) -> 
                 raise FormatError("a state comes before META_STOP")
         elif item.key in ("META_STOP", "METADATA"):
             blocks.append(_start_block(keywords, options))
+            if not blocks[-1].object_id and len(blocks) > 1 and blocks[-2].name == blocks[-1].name:
+                blocks[-1].object_id = blocks[-2].object_id
             keywords, section = Keywords(source), "data"
         elif item.key == "STATEVECTOR" and blocks:
             keywords.add_state_to(blocks[-1].samples, blocks[-1].scale)
@@ -105,9 +120,10 @@ def read_oem(source: Source, options: OrbitOptions, fields: Iterable[Field]) -> 
             raise FormatError(f"{quoted(item.key)} is neither a state nor a COMMENT")
         else:
             keywords.add(item)
-    names = {block.name: {block.object_id} for block in blocks}
-    name = choose_satellite(names, options.satellite)
-    blocks = [block for block in blocks if block.name == name]
+    keys = name_satellites((block.name, block.object_id) for block in blocks)
+    chosen = choose_satellite({key: set(pair) for pair, key in keys.items()}, options.satellite)
+    blocks = [block for block in blocks if keys[block.name, block.object_id] == chosen]
+    name = blocks[0].name
     stop_s, times = blocks[-1].promised_stop_gps_s, blocks[-1].samples.gps_s
     if stop_s is not None and times and max(times) < stop_s - 1:
         source.note(f"The states end before STOP_TIME, {iso_utc(stop_s)}. Is the file cut short?")

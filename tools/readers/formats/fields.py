@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
-from nodekeeper.host_sim.textfile import MAX_LINE_CHARACTERS, read_blocks
+from nodekeeper.host_sim.textfile import MAX_LINE_CHARACTERS
 from nodekeeper.tools.readers.source import FormatError, Source
 
 KVN_FIRST_LINE = re.compile(r"\s*CCSDS_(\w{3})_VERS\s*=", re.IGNORECASE)
@@ -40,7 +40,7 @@ def kvn_fields(source: Source) -> Iterator[Field]:
 
 def xml_fields(source: Source) -> Iterator[Field]:
     """Yield each element as it closes, so one that holds others follows them."""
-    parser = expat.ParserCreate()
+    parser = expat.ParserCreate("utf-8")  # The text is decoded already, whatever it declares.
     closed: list[tuple[int, Field]] = []
     units: list[str] = []
     text: list[str] = []
@@ -65,7 +65,7 @@ def xml_fields(source: Source) -> Iterator[Field]:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text.append, refuse_doctype
     try:
-        for block in read_blocks(source.path, source.limit_bytes):
+        for block in source.blocks():
             if not started:  # XML allows nothing before its declaration, but people leave blanks.
                 skipped_lines += block[: len(block) - len(block.lstrip())].count("\n")
                 block = block.lstrip()

@@ -1,0 +1,1 @@
+"""Orbit products: one reader for each published format."""

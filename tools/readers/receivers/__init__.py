@@ -1,0 +1,1 @@
+"""Logs of GNSS receivers. A library decodes each maker's messages, and `log` dates the fixes."""

@@ -1,0 +1,1 @@
+"""Tables of states, from a script, a spreadsheet, telemetry, STK or GMAT."""
