@@ -15,7 +15,7 @@ from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.hil.builder.merge import MAIN, merge, trace_back
 from nodekeeper.hil.builder.micropython import micropython_tree
 from nodekeeper.hil.builder.shell import announce, make, require, run
-from nodekeeper.host_sim.errors import ToolError
+from nodekeeper.host_sim.errors import InputError, ToolError
 
 FIRMWARE = Path(firmware.__file__).parent
 BOARD = FIRMWARE / "board"
@@ -23,6 +23,7 @@ FLIGHT = FIRMWARE / "flight"
 ELF = "nodekeeper.elf"
 BIN = "nodekeeper.bin"
 MEMORY_MAP = "stm32f405.ld"
+CRYSTALS_MHZ = range(4, 27)  # clock.c refuses any other too
 ALL_THE_RAM = b"UNMERGED = 1;\n"
 
 # The longest steps run through these. As machine code they take about three times the flash, and
@@ -90,13 +91,18 @@ def build_image(
     return cached("image", inputs, link) / ELF
 
 
-def build_for_real_board(key: bytes, out: Path, crystal_mhz: int | None = None) -> list[Path]:
+def build_for_real_board(key: bytes, out: Path, crystal_mhz: float | None = None) -> list[Path]:
     """Write the ELF and binary files with this key into `out`. The cache keeps no copy.
 
     The merged source goes there too, as the key to the line numbers in a traceback.
     """
+    if crystal_mhz is not None and crystal_mhz not in CRYSTALS_MHZ:
+        raise InputError(
+            f"a crystal of {crystal_mhz:g} MHz cannot give 168 MHz here, so the baud rate would be "
+            f"wrong. Use a whole number from {CRYSTALS_MHZ[0]} to {CRYSTALS_MHZ[-1]}."
+        )
     out.mkdir(parents=True, exist_ok=True)
-    board = Variant("stm32", crystal_mhz=crystal_mhz)
+    board = Variant("stm32", crystal_mhz=int(crystal_mhz) if crystal_mhz else None)
     interpreter = _interpreter(board)
     with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
         folder = Path(name)

@@ -19,14 +19,20 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     job.add_argument("--new-key", type=Path, metavar="FILE", help="only write a new random key")
     parser.add_argument("--key", type=Path, metavar="FILE", help="the uplink key to link in")
     parser.add_argument("--out", type=Path, metavar="DIR", help="where to put the .elf and .bin")
+    parser.add_argument(
+        "--crystal-mhz",
+        type=float,
+        metavar="N",
+        help="the real board's crystal: a whole number from 4 to 26; default 12 (pyboard v1.1)",
+    )
     parser.set_defaults(handler=build)
 
 
 def build(arguments: argparse.Namespace) -> int:
     if arguments.board:
-        _build_for_real_board(arguments.key, arguments.out)
-    elif arguments.key or arguments.out:
-        raise InputError("--key and --out are for a real board. Add --board.")
+        _build_for_real_board(arguments.key, arguments.out, arguments.crystal_mhz)
+    elif arguments.key or arguments.out or arguments.crystal_mhz is not None:
+        raise InputError("--key, --out and --crystal-mhz are for a real board. Add --board.")
     elif arguments.new_key:
         keys.write_new_key(arguments.new_key)
         print(f"Wrote a new key to {arguments.new_key}. Keep it private, and keep a copy.")
@@ -37,12 +43,14 @@ def build(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _build_for_real_board(key_file: Path | None, out: Path | None) -> None:
+def _build_for_real_board(
+    key_file: Path | None, out: Path | None, crystal_mhz: float | None
+) -> None:
     if key_file is None:
         raise InputError(f"a real board needs its own uplink key: give --key FILE. {keys.REMEDY}")
     if out is None:
         raise InputError("say where the image goes: give --out DIR.")
-    elf, binary = image.build_for_real_board(keys.read_flight_key(key_file), out)
+    elf, binary = image.build_for_real_board(keys.read_flight_key(key_file), out, crystal_mhz)
     print(f"{elf}  ({_size(elf)})")
     print(f"{binary}  (write it at 0x08000000)")
     print("Both hold the key. Keep them as private as the key file.")

@@ -1,21 +1,29 @@
 """`nodekeeper uplink`: build signed commands for a ground system to send."""
 
 import argparse
+import os
 import re
 import sys
+import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.errors import InputError, ToolError
 
 if TYPE_CHECKING:
-    from nodekeeper.hil.ground.packets import Value
+    from nodekeeper.hil.ground.packets import Packet, Value
     from nodekeeper.hil.ground.uplink import Command
+    from nodekeeper.hil.targets.base import Target
+
+ANSWER_S = 2.5  # an erase of flash can make the board deaf for 2 s
+_TRIES = 4
 
 _EXAMPLES = """examples:
   nodekeeper uplink flux flux_dsfu=1523 --key sat.key --counter 41
   nodekeeper uplink set box_m=300 authority=approve --key sat.key --counter 42
   nodekeeper uplink rules my-rules.txt --key sat.key --counter 44 --out rules.bin
+  nodekeeper uplink abort hold=1 --key sat.key --counter 50 --out /dev/ttyUSB0
 
 docs/reference/interface.md lists the commands and their fields."""
 
@@ -43,13 +51,22 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="of the first command; it must be above the counter in the latest ack",
     )
     parser.add_argument("--bare", action="store_true", help="space packets, without KISS frames")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write the bytes to a file")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="write the bytes to a new file; on a serial port, wait for each command's ack",
+    )
+    parser.add_argument(
+        "--one-way", action="store_true", help="no ack comes back on the port: pause instead"
+    )
     parser.set_defaults(handler=_build)
 
 
 def _build(arguments: argparse.Namespace) -> int:
     from nodekeeper.hil.builder.keys import bench_key, read_key
     from nodekeeper.hil.ground import packets
+    from nodekeeper.hil.targets.serial_port import SerialTarget
 
     commands = _commands(arguments.command.lower().replace("-", "_"), arguments.values)
     key = read_key(arguments.key) if arguments.key else bench_key()
@@ -58,15 +75,93 @@ def _build(arguments: argparse.Namespace) -> int:
         for counter, (name, fields) in enumerate(commands, arguments.counter)
     ]
     pieces = signed if arguments.bare else list(map(packets.frame, signed))
-    if arguments.out:
-        _write_new(arguments.out, b"".join(pieces))
-    else:
+    names = [name for name, _ in commands]
+    stored = True
+    if not arguments.out:
         print("\n".join(piece.hex() for piece in pieces))
-    names = ", ".join(name for name, _ in commands)
+    elif not _is_port(arguments.out):
+        _write_new(arguments.out, b"".join(pieces))
+    elif arguments.one_way or arguments.bare:
+        _send_with_pauses(arguments.out, pieces)
+    else:
+        with SerialTarget(str(arguments.out), key) as board:
+            stored = _send_by_acks(board, names, pieces, arguments.counter)
     whose = "" if arguments.key else " with the emulators' key"
     following = arguments.counter + len(commands)
-    print(f"Signed {names}{whose}. The next counter is {following}.", file=sys.stderr)
-    return 0
+    print(f"Signed {', '.join(names)}{whose}. The next counter is {following}.", file=sys.stderr)
+    if not stored:
+        print("The board's flash is failing: a power cut would undo this.", file=sys.stderr)
+    return 0 if stored else 1
+
+
+def _is_port(path: Path) -> bool:
+    if not path.is_char_device():
+        return False
+    descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
+    try:
+        return os.isatty(descriptor) and not os.path.sameopenfile(descriptor, 1)
+    finally:
+        os.close(descriptor)
+
+
+def _send_with_pauses(port: Path, pieces: Sequence[bytes]) -> None:
+    """The port keeps its settings, which may be a radio's."""
+    with port.open("wb") as line:
+        for index, piece in enumerate(pieces):
+            time.sleep(ANSWER_S if index else 0)
+            line.write(piece)
+            line.flush()
+
+
+def _send_by_acks(
+    board: "Target", names: Sequence[str], frames: Sequence[bytes], first_counter: int
+) -> bool:
+    """Send one command at a time, or the board's 1 KB of input would overflow while it saves.
+
+    Stop at the first that does not run. Return whether the last one was stored, and so all were.
+    """
+    stored = True
+    for index, (name, frame) in enumerate(zip(names, frames, strict=True)):
+        counter = first_counter + index
+        progress = f"{index} of {len(names)} commands ran before it"
+        for tries in range(_TRIES):  # noqa: B007 - read after the loop
+            board.write(frame)
+            if ack := _await_ack(board, name, counter):
+                break
+        else:
+            raise ToolError(
+                f"{board.name} did not answer `{name}` (counter {counter}), which may have run; "
+                f"{progress}. Check the board and its cable, or give --one-way."
+            )
+        result = ack.choice("result")
+        if result == "replayed" and tries and ack["counter"] == counter:
+            result = "accepted"  # only its answer was lost
+        detail = f" ({ack.choice('detail')})" if ack["detail"] else ""
+        print(f"{counter} {name}: {result}{detail}", flush=True)
+        if result not in ("accepted", "not_stored"):
+            remedy = "Give the board's key with --key. " if result == "forged" else ""
+            raise ToolError(
+                f"the board refused `{name}`: {result}{detail}; {progress}. "
+                f"{remedy}The next counter is {ack['counter'] + 1}."
+            )
+        stored = result == "accepted"
+    return stored
+
+
+def _await_ack(board: "Target", name: str, counter: int) -> "Packet | None":
+    """A late answer to the command before has a lower counter. So has one to a forgery."""
+    from nodekeeper.hil import dictionary
+    from nodekeeper.hil.ground import packets
+
+    apid, deframer = dictionary.load().packets[name].apid, packets.Deframer()
+    deadline_s = time.monotonic() + ANSWER_S
+    while (left_s := deadline_s - time.monotonic()) > 0:
+        for packet in map(packets.decode, deframer.feed(board.read(left_s))):
+            if packet is None or packet.name != "ack" or packet["command"] != apid:
+                continue
+            if packet["counter"] >= counter or packet.choice("result") == "forged":
+                return packet
+    return None
 
 
 def _write_new(path: Path, data: bytes) -> None:
@@ -77,7 +172,7 @@ def _write_new(path: Path, data: bytes) -> None:
     except FileExistsError:
         if path.is_file():
             raise InputError(f"{path} exists. Remove it, or name a new file.") from None
-        path.write_bytes(data)  # a pipe or a port
+        path.write_bytes(data)  # a pipe
 
 
 def _commands(name: str, values: list[str]) -> list["Command"]:

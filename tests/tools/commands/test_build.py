@@ -23,6 +23,15 @@ def test_a_real_board_gets_the_users_key_and_private_files(tmp_path, capsys):
     assert not any(path.read_bytes() == key for path in cache_folder().glob("*/image-*/key.bin"))
 
 
+@pytest.mark.parametrize("mhz", ["0", "3", "27", "14.7456", "nan"])
+def test_a_crystal_that_cannot_be_clocked_right_builds_nothing(tmp_path, capsys, mhz):
+    (tmp_path / "my.key").write_bytes(KEY)
+    options = ["--key", str(tmp_path / "my.key"), "--out", str(tmp_path / "image")]
+    assert main(["build", "--board", *options, "--crystal-mhz", mhz]) == 2
+    assert "whole number from 4 to 26" in capsys.readouterr().err
+    assert not (tmp_path / "image").exists()
+
+
 def test_a_new_key_never_replaces_a_file(tmp_path, capsys):
     (tmp_path / "my.key").write_text("precious")
     assert main(["build", "--new-key", str(tmp_path / "my.key")]) == 2
