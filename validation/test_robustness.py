@@ -7,6 +7,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import pytest
+from boot_trials import FOREIGN, fly_on_from_the_release, recover_from
 from fuzzy_reference import DEFAULT, worst_error
 from probe import needs_renode
 from reset_trials import (
@@ -44,6 +46,17 @@ def test_100_resets_at_random_instants_in_renode_repeat_no_burn_and_lose_no_grid
     print(f"\n{len(bench.burns)} burns, {len(nodes)} nodes, within {worst_m:.0f} m of the grid")
     print(f"{len(bench.events('node_missed'))} nodes lost; stopped at {len(places)} addresses")
     assert len(places) > 10
+
+
+@needs_renode
+@pytest.mark.parametrize("content", FOREIGN)
+def test_renode_boots_from_foreign_storage_in_safe_mode_and_can_be_resumed(content):
+    recover_from(RenodeTarget, content)
+
+
+@needs_renode
+def test_renode_restores_what_release_0_1_0_stored_and_flies_on():
+    fly_on_from_the_release(RenodeTarget)
 
 
 def test_a_power_cut_at_every_byte_of_a_full_sized_save_loses_at_most_that_save():
