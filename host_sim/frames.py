@@ -25,14 +25,14 @@ _J2000_S = 7300.5 * DAY_S
 EARTH_RATE_RADPS = math.tau * (1 + _EXTRA_TURNS_A_DAY) / DAY_S
 SUN_RATE_RADPS = math.tau * _EXTRA_TURNS_A_DAY / DAY_S
 # UT1 keeps its offset of 2000, so that the Earth does not jump 465 m at a leap second.
-_GPS_LESS_UT1_S = 13.0
+GPS_LESS_UT1_S = 13.0
 
 
 def earth_angle_rad(gps_s: float) -> float:
     """Return the angle from the inertial x axis to Greenwich."""
     days, seconds = divmod(gps_s, DAY_S)
     whole_days, noon_s = divmod(_J2000_S, DAY_S)
-    fraction = (seconds - noon_s - _GPS_LESS_UT1_S) / DAY_S
+    fraction = (seconds - noon_s - GPS_LESS_UT1_S) / DAY_S
     turns = _TURNS_AT_J2000 + fraction + _EXTRA_TURNS_A_DAY * (days - whole_days + fraction)
     return math.tau * (turns % 1.0)
 
@@ -42,7 +42,7 @@ def brahe_epoch(gps_s: float) -> brahe.Epoch:
     if not brahe.get_global_eop_initialization():
         os.environ["BRAHE_NETWORK_MODE"] = "offline"
         brahe.set_global_eop_provider(brahe.FileEOPProvider.from_default_standard(True, "Hold"))
-    ut1 = GPS_EPOCH + timedelta(seconds=gps_s - _GPS_LESS_UT1_S)
+    ut1 = GPS_EPOCH + timedelta(seconds=gps_s - GPS_LESS_UT1_S)
     day = (ut1.year, ut1.month, ut1.day)
     return brahe.Epoch.from_datetime(
         *day, ut1.hour, ut1.minute, ut1.second, ut1.microsecond * 1e3, brahe.TimeSystem.UT1

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from nodekeeper.hil.builder import micropython
-from nodekeeper.hil.builder.cache import cache_folder, write_files
 from nodekeeper.hil.ground import packets
+from nodekeeper.host_sim.cache import cache_folder, write_files
 from nodekeeper.tools import cli
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples/embedding"

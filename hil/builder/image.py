@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Literal
 
 from nodekeeper import firmware
-from nodekeeper.hil.builder.cache import cache_folder, cached, read_files, write_files
 from nodekeeper.hil.builder.freeze import fold, read_codes
 from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.hil.builder.merge import MAIN, merge, trace_back
 from nodekeeper.hil.builder.micropython import micropython_tree
 from nodekeeper.hil.builder.shell import announce, make, require, run
+from nodekeeper.host_sim.cache import cache_folder, cached, read_files, write_files
 from nodekeeper.host_sim.errors import InputError, ToolError
 
 FIRMWARE = Path(firmware.__file__).parent

@@ -7,7 +7,7 @@ import re
 import secrets
 from pathlib import Path
 
-from nodekeeper.hil.builder.cache import cache_folder, locked
+from nodekeeper.host_sim.cache import cache_folder, locked
 from nodekeeper.host_sim.errors import InputError
 
 KEY_BYTES = 32

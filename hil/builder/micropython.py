@@ -7,8 +7,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from nodekeeper.hil.builder.cache import cached, read_files, write_files
 from nodekeeper.hil.builder.shell import announce, make, require, run
+from nodekeeper.host_sim.cache import cached, read_files, write_files
 from nodekeeper.host_sim.errors import ToolError
 
 VERSION = "1.25"

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from nodekeeper.hil.builder import cache
 from nodekeeper.hil.builder.micropython import micropython_tree
+from nodekeeper.host_sim import cache
 from nodekeeper.host_sim.errors import ToolError
 
 
