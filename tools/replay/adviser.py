@@ -15,16 +15,21 @@ from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.scenario.model import GridConfig, Scenario
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig
 from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.timescale import gps_s_to_utc
-from nodekeeper.tools.replay.energy import Field
+from nodekeeper.tools.replay.energy import SD_PER_MEDIAN, Field
 from nodekeeper.tools.replay.grid import Grid
 from nodekeeper.tools.replay.stretches import Stretch
 
 SECTIONS = ("control", "spacecraft", "thruster", "gps", "arbiter")
 _SIGNATURE_DEGREE = 20
 _WRS2_BOX_M, _BOX_M = 5000, 1000
-_LEAST_MODEL_NOISE_M, _UNMEASURED_MODEL_NOISE_M = 2.0, 30.0
+_LEAST_MODEL_NOISE_M, UNMEASURED_NOISE_M = 2.0, 30.0
+# What is left is mostly slow, so it is larger than differences would make white noise.
+_SLOW_NOISE = math.sqrt(10)
+_MOST_ORBITS_APART = 12
+_GROUND_MPS = EARTH_RATE_RADPS * EARTH_RADIUS_M
 _SAME_ADVICE_S = 4 * 3600.0
 
 
@@ -115,17 +120,25 @@ def _gist(decision: Packet) -> tuple[int, int, bool]:
 
 
 def _model_noise_m(stretch: Stretch, signature: Signature | None) -> float:
-    """Measure what the signature leaves in the nodes. Third differences drop drift and drag."""
+    """Measure what the signature leaves in the nodes' longitudes and in their times.
+
+    The flight code reads drift from the times too, so a jitter that it is not told of would have
+    it advise burns. Third differences drop drift and drag.
+    """
     differences_m = []
     for kind in KINDS:
         orbits, east_deg = stretch.track(kind)
-        east_m = east_deg * M_PER_DEG
-        if signature:
-            crossings = (node.crossing for node in stretch.of_kind(kind))
-            east_m -= [signature.at(cast(Crossing, crossing))[0] for crossing in crossings]
-        differences_m += np.diff(east_m, 3)[orbits[3:] - orbits[:-3] == 3].tolist()
-    if len(differences_m) < 8:
-        return _UNMEASURED_MODEL_NOISE_M
-    # What is left is mostly slow, so it is larger than these differences would make white noise.
-    noise_m = 1.4826 * float(np.median(np.abs(differences_m))) / math.sqrt(2)
-    return round(min(max(noise_m, _LEAST_MODEL_NOISE_M), 5000), 1)
+        crossings = [cast(Crossing, node.crossing) for node in stretch.of_kind(kind)]
+        early_s = [stretch.start_gps_s - crossing.gps_s for crossing in crossings]
+        offsets_m = np.column_stack([east_deg * M_PER_DEG, np.multiply(early_s, _GROUND_MPS)])
+        if signature and crossings:
+            offsets_m -= [signature.at(crossing) for crossing in crossings]
+        for first in range(len(orbits) - 3):
+            four = slice(first, first + 4)
+            apart = orbits[four, None] - orbits[four] + np.eye(4)
+            if apart.all() and apart.max() <= _MOST_ORBITS_APART:
+                weights = 1 / apart.prod(axis=1)
+                differences_m.append(weights @ offsets_m[four] / np.linalg.norm(weights))
+    least_m = _LEAST_MODEL_NOISE_M if len(differences_m) >= 8 else UNMEASURED_NOISE_M
+    white_m = SD_PER_MEDIAN * np.median(np.abs(differences_m or [[0]]), axis=0).max()
+    return round(min(max(_SLOW_NOISE * float(white_m), least_m), 5000), 1)

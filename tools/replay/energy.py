@@ -6,20 +6,23 @@ Energy gives the semi-major axis, and h then gives the inclination.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import brahe
 import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.special import sph_legendre_p_all
 
 from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, GM_M3PS2, Array, brahe_epoch
 from nodekeeper.tools.readers.ephemeris import Ephemeris
+from nodekeeper.tools.readers.physics import coast
 from nodekeeper.tools.replay.stretches import Stretch
 
 MAX_DEGREE = 50
 SAMPLES_AN_ORBIT = 64  # more than the degree, so that no wave of the field aliases to a trend
+SD_PER_MEDIAN = 1.4826
 _CHUNK = 512
 _SHORT_ORBITS = 8
 _SHORT_BIN_SAMPLES = 8
@@ -49,11 +52,27 @@ class Series:
     """The cross-track Δv at the ascending node that the plane's tilt is worth, likewise."""
     bin_s: float
     whole_orbits: bool
+    axis_sd_m: float = 0.0
+    """Of one mean, from the scatter of the samples in it."""
+    cross_sd_mps: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Samples:
+    """States, and where the times of an even grid fall among them."""
+
+    gps_s: Array
+    states: Array
+    places: Array
+    """Each time of the grid as a fractional index of the samples, or NaN in a gap."""
+
+    def on_grid(self, values: Array) -> Array:
+        return np.asarray(np.interp(self.places, np.arange(len(values)), values))
 
 
 def best_field(stretch: Stretch) -> Field:
     """Return the field in which the Jacobi integral of the first orbits is the steadiest."""
-    _, states = next(_sampled(stretch, _times_gps_s(stretch)), (None, np.empty((0, 6))))
+    states = _samples_around(stretch, _times_gps_s(stretch)).states[:_CHUNK]
     if len(states) < _SHORT_BIN_SAMPLES:
         return Field(MAX_DEGREE, True)
     scatter: dict[Field, float] = {}
@@ -67,42 +86,69 @@ def best_field(stretch: Stretch) -> Field:
 
 
 def follow(stretch: Stretch, field: Field) -> Series:
-    """A real Earth wobbles about its pole and a simulated one may not: take what fits better."""
-    gps_s = _times_gps_s(stretch)
-    jacobi, momentum, wobble, torque = np.full((4, len(gps_s)), np.nan)
-    for rows, states in _sampled(stretch, gps_s):
-        positions_m = states[:, :3]
+    """Take the smoothest of the ways to work it out.
+
+    A real Earth wobbles about its pole, and a simulated one may not. Interpolation takes velocity
+    partly from the positions, which helps if those are good and their time tags are true. A
+    sample's own energy needs neither.
+    """
+    grid_gps_s = _times_gps_s(stretch)
+    covered, path = _path(stretch, grid_gps_s)
+    on_path = _integrals(grid_gps_s, path, field)
+    places = np.where(covered, np.cumsum(covered) - 1, np.nan)
+    ways = [(_Samples(grid_gps_s[covered], path[covered], places), on_path[:, covered])]
+    own = _samples_around(stretch, grid_gps_s)
+    ways.append((own, _integrals(own.gps_s, own.states, field)))
+    found = []
+    for samples, (jacobi, momentum, wobble, _) in ways:
+        if len(grid_gps_s) > 1:
+            momentum -= CubicSpline(grid_gps_s, on_path[3]).antiderivative()(samples.gps_s)
+        found += [_series(stretch, samples, jacobi, h) for h in (momentum + wobble, momentum)]
+    return min(found, key=_roughness_m)
+
+
+def _integrals(gps_s: Array, states_ecef: Array, field: Field) -> Array:
+    """Return C, the polar angular momentum, what the pole's wobble adds to it, and the torque."""
+    jacobi, momentum, wobble, torque = found = np.empty((4, len(gps_s)))
+    for first in range(0, len(gps_s), _CHUNK):
+        rows = slice(first, first + _CHUNK)
+        positions_m, velocities_mps = np.hsplit(states_ecef[rows], 2)
         potential, torque[rows] = field.potential_and_torque(positions_m)
-        jacobi[rows] = _kinetic(states) - potential
-        inertial_mps = states[:, 3:] + np.cross([0, 0, EARTH_RATE_RADPS], positions_m)
+        jacobi[rows] = _kinetic(states_ecef[rows]) - potential
+        inertial_mps = velocities_mps + np.cross([0, 0, EARTH_RATE_RADPS], positions_m)
         h_x, h_y, momentum[rows] = np.cross(positions_m, inertial_mps).T
         pole_x_rad, pole_y_rad = brahe.get_global_pm(brahe_epoch(gps_s[rows].mean()).mjd())
         wobble[rows] = pole_x_rad * h_x - pole_y_rad * h_y
-    both = (_series(stretch, gps_s, jacobi, h, torque) for h in (momentum + wobble, momentum))
-    return min(both, key=_roughness_m)
+    return found
 
 
-def _series(
-    stretch: Stretch, gps_s: Array, jacobi: Array, momentum: Array, torque: Array
-) -> Series:
+def _series(stretch: Stretch, samples: _Samples, jacobi: Array, momentum: Array) -> Series:
     axis_m, inclination_deg = stretch.mean_orbit
     inclination_rad, step_s = math.radians(inclination_deg), stretch.period_s / SAMPLES_AN_ORBIT
-    # The torque in a gap is unknown, so the plane is taken not to have been pushed there.
-    pushes = np.diff(momentum) - step_s * (torque[1:] + torque[:-1]) / 2
-    pushed = np.cumsum(np.insert(np.nan_to_num(pushes), 0, 0))
+    pushed = momentum - momentum[:1]
     raised_m = (jacobi + EARTH_RATE_RADPS * pushed) * 2 * axis_m**2 / GM_M3PS2
     by_raising = raised_m * math.sqrt(GM_M3PS2 / axis_m) / 2 * math.cos(inclination_rad)
     cross_mps = (by_raising - pushed) / (axis_m * math.sin(inclination_rad))
 
-    whole = len(gps_s) >= _SHORT_ORBITS * SAMPLES_AN_ORBIT
+    whole = len(samples.places) >= _SHORT_ORBITS * SAMPLES_AN_ORBIT
     size = SAMPLES_AN_ORBIT if whole else _SHORT_BIN_SAMPLES
-    count = len(gps_s) // size
-    table = np.array([np.where(np.isnan(jacobi), np.nan, gps_s), raised_m, cross_mps])
+    count = len(samples.places) // size
+    if not count:
+        return Series(*np.empty((3, 0)), size * step_s, whole)
+    table = np.array([samples.on_grid(column) for column in (samples.gps_s, raised_m, cross_mps)])
     bins = table[:, : count * size].reshape(3, count, size)
-    samples = np.isfinite(bins[0]).sum(axis=1)
-    full = samples >= 0.9 * np.median(samples[samples > 0]) if samples.any() else samples > 0
+    filled = np.isfinite(bins[0]).sum(axis=1)
+    full = filled >= 0.9 * np.median(filled[filled > 0])
     times_gps_s, mean_m, mean_mps = np.nanmean(bins[:, full], axis=2)
-    return Series(times_gps_s, mean_m, mean_mps, size * step_s, whole)
+    in_a_bin = min(filled[full].mean(), len(jacobi) * filled[full].mean() / filled.sum())
+    sd_m, sd_mps = (_white_sd(column) / math.sqrt(in_a_bin) for column in (raised_m, cross_mps))
+    return Series(times_gps_s, mean_m, mean_mps, size * step_s, whole, sd_m, sd_mps)
+
+
+def _white_sd(values: Array) -> float:
+    """Second differences drop the drag and most of the tides, and their median any burn."""
+    changes = np.abs(np.diff(values, 2))
+    return SD_PER_MEDIAN * float(np.median(changes)) / math.sqrt(6) if len(changes) else 0.0
 
 
 def _roughness_m(series: Series) -> float:
@@ -114,13 +160,42 @@ def _times_gps_s(stretch: Stretch) -> Array:
     return np.arange(stretch.start_gps_s, stretch.stop_gps_s, step_s, dtype=np.float64)
 
 
-def _sampled(stretch: Stretch, gps_s: Array) -> Iterator[tuple[np.ndarray, Array]]:
-    """Yield the indices of the times that are covered, and their states, a few at a time."""
-    orbit = Ephemeris("", "", (), tuple(stretch.segments))
-    covered = np.flatnonzero(orbit.covers(gps_s))
-    for first in range(0, len(covered), _CHUNK):
-        rows = covered[first : first + _CHUNK]
-        yield rows, orbit.states_at(gps_s[rows])
+def _samples_around(stretch: Stretch, grid_gps_s: Array) -> _Samples:
+    """Take the file's own states on either side of each time."""
+    times, states, places, count = [], [], np.full(len(grid_gps_s), np.nan), 0
+    for segment in stretch.segments:
+        first = np.searchsorted(grid_gps_s, segment.start_gps_s)
+        rows = slice(first, np.searchsorted(grid_gps_s, segment.stop_gps_s, "right"))
+        after = np.searchsorted(segment.gps_s, grid_gps_s[rows])
+        used = np.unique(np.clip([after - 1, after], 0, len(segment.gps_s) - 1))
+        times.append(segment.gps_s[used])
+        states.append(segment.states_ecef[used])
+        if len(used):
+            places[rows] = count + np.interp(grid_gps_s[rows], times[-1], np.arange(len(used)))
+        count += len(used)
+    return _Samples(np.concatenate(times), np.concatenate(states), places)
+
+
+def _path(stretch: Stretch, grid_gps_s: Array) -> tuple[NDArray[np.bool_], Array]:
+    """Return which times are covered, and a state for every time.
+
+    The field's torque goes on in a gap. Coasting in from the nearer side is good enough for that.
+    """
+    orbit, path = Ephemeris("", "", (), tuple(stretch.segments)), np.empty((len(grid_gps_s), 6))
+    covered = orbit.covers(grid_gps_s)
+    path[covered] = orbit.states_at(grid_gps_s[covered])
+    begins_s, ends_s = np.array(orbit.spans).ravel()[1:-1].reshape(-1, 2).T
+    first, middle, end = np.searchsorted(grid_gps_s, [begins_s, (begins_s + ends_s) / 2, ends_s])
+    for gps_s, rows, stops, way in (
+        (begins_s, first, middle, 1),
+        (ends_s, end - 1, middle - 1, -1),
+    ):
+        states = orbit.states_at(gps_s)
+        while (going := rows != stops).any():
+            rows, stops = rows[going], stops[going]
+            path[rows] = states = coast(states[going], grid_gps_s[rows] - gps_s[going])
+            gps_s, rows = grid_gps_s[rows], rows + way
+    return covered, path
 
 
 def _kinetic(states_ecef: Array) -> Array:

@@ -102,20 +102,29 @@ def typical_step(stretches: list[Stretch]) -> tuple[float, float]:
 
 def find_cycle(step_deg: float, orbits: float) -> tuple[int, int] | None:
     """Return the shortest cycle that fits a step, unless any step would fit one that long."""
-    slack_m = _KEPT_DRIFT_M + _NODE_SCATTER_M / max(orbits, 0.5)
-    for days in range(1, LONGEST_CYCLE_DAYS + 1):
-        if _chance(days, step_deg, slack_m) > _LARGEST_CHANCE:
-            break
-        cycle = round(360 * days / step_deg), days
-        if _drift_m(cycle, step_deg) <= slack_m:
-            return cycle
-    return None
+    slack_m = _KEPT_DRIFT_M + _scatter_m(orbits)
+    cycles = ((round(360 * days / step_deg), days) for days in _days_tried(step_deg, slack_m))
+    return next((cycle for cycle in cycles if _drift_m(cycle, step_deg) <= slack_m), None)
 
 
 def cycle_chance(cycle: tuple[int, int], step_deg: float, orbits: float) -> float:
-    """Return the share of all steps that fit a cycle this short, as well as can be measured."""
-    slack_m = _drift_m(cycle, step_deg) + _NODE_SCATTER_M / max(orbits, 0.5)
-    return min(_chance(cycle[1], step_deg, slack_m), 1.0)
+    """Return the share of all steps that fit some cycle as tellingly: a longer one more closely,
+    or a shorter one less."""
+    scatter_m, share = _scatter_m(orbits), 0.0
+    own = _chance(cycle[1], step_deg, _drift_m(cycle, step_deg) + scatter_m)
+    for days in _days_tried(step_deg, slack_m := _KEPT_DRIFT_M + scatter_m):
+        within_m = min(max(own / _chance(days, step_deg, 1.0) - scatter_m, 0), slack_m)
+        share += _chance(days, step_deg, within_m) - _chance(days - 1, step_deg, within_m)
+    return min(max(share, own), 1.0)
+
+
+def _scatter_m(orbits: float) -> float:
+    return _NODE_SCATTER_M / max(orbits, 0.5)
+
+
+def _days_tried(step_deg: float, slack_m: float) -> list[int]:
+    lengths = range(1, LONGEST_CYCLE_DAYS + 1)
+    return [days for days in lengths if _chance(days, step_deg, slack_m) <= _LARGEST_CHANCE]
 
 
 def _drift_m(cycle: tuple[int, int], step_deg: float) -> float:

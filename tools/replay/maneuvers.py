@@ -7,11 +7,10 @@ import numpy as np
 from scipy.ndimage import binary_dilation, find_objects, label, median_filter
 
 from nodekeeper.host_sim.frames import Array
-from nodekeeper.tools.replay.energy import Series
+from nodekeeper.tools.replay.energy import SD_PER_MEDIAN, Series
 
 _TREND_BINS = 21
 _SIGMAS = 8.0
-_SD_PER_MEDIAN = 1.4826
 _LEAST_RISE_M = 2.0
 _LEAST_RISE_IN_PART_ORBITS_M = 20.0
 _LEAST_CROSS_MPS = 0.1  # Sun and Moon give up to 0.02 m/s an orbit
@@ -45,8 +44,8 @@ def find_maneuvers(series: Series, period_s: float) -> History:
     if len(series.gps_s) < 6:
         return History(series, [], [], None)
     steps_s = np.diff(series.gps_s)
-    rise_m, drag_m, noise_m = _excess(series.axis_m, steps_s)
-    cross_mps, tide_mps, noise_mps = _excess(series.cross_mps, steps_s)
+    rise_m, drag_m, noise_m = _excess(series.axis_m, series.axis_sd_m, steps_s)
+    cross_mps, tide_mps, noise_mps = _excess(series.cross_mps, series.cross_sd_mps, steps_s)
     floor_m = max(noise_m, _LEAST_RISE_M if series.whole_orbits else _LEAST_RISE_IN_PART_ORBITS_M)
     pushed = (rise_m > floor_m + _DRAGS_UP * drag_m) | (-rise_m > floor_m + _DRAGS_DOWN * drag_m)
     tilted = np.abs(cross_mps) > max(noise_mps, _LEAST_CROSS_MPS) + _DRAGS_UP * tide_mps
@@ -67,10 +66,12 @@ def find_maneuvers(series: Series, period_s: float) -> History:
     return History(series, maneuvers, arcs, 2 * (floor_m + _DRAGS_UP * float(np.median(drag_m))))
 
 
-def _excess(values: Array, steps_s: Array) -> tuple[Array, Array, float]:
+def _excess(values: Array, sd: float, steps_s: Array) -> tuple[Array, Array, float]:
     """Return each change less the local trend, the trend's size, and what noise could explain."""
     changes = np.diff(values)
     size = min(_TREND_BINS, len(changes))
     trend = median_filter(changes / steps_s, size, mode="mirror") * steps_s
     excess = changes - trend
-    return excess, np.abs(trend), _SIGMAS * _SD_PER_MEDIAN * float(np.median(np.abs(excess)))
+    # A few changes can all be small by chance, but the scatter within the bins is not.
+    noise = max(SD_PER_MEDIAN * float(np.median(np.abs(excess))), math.sqrt(2) * sd)
+    return excess, np.abs(trend), _SIGMAS * noise

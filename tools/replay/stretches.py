@@ -15,11 +15,13 @@ from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, GM_M3PS2, Array, ecef_to_eci
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.readers.ephemeris import Crossing, Ephemeris, Segment
+from nodekeeper.tools.readers.physics import coast
 
 LONGEST_GAP_S = DAY_S
 LONGEST_STRETCH_S = 5400 * DAY_S  # the onboard clock spans 16 years
 ALTITUDE_RANGE_KM = (150.0, 2000.0)
 _PROBES = 50
+_COAST_S = 60.0
 
 
 @dataclass(slots=True)
@@ -125,7 +127,13 @@ def split(orbit: Ephemeris) -> list[Stretch]:
 
 def _mean_at(node: Node) -> tuple[float, float]:
     """Take out J2's short-period terms, as they are at a node of a near-circular orbit."""
-    position_m, velocity_mps = np.split(ecef_to_eci(node.crossing.gps_s, node.state_ecef), 2)
+    gps_s, segment = node.crossing.gps_s, node.segment
+    # One sample is on the orbit whatever its time tag. A state between two may not be.
+    near = slice(first := int(np.searchsorted(segment.gps_s, gps_s - _COAST_S)), first + 1)
+    ahead_s, state = gps_s - segment.gps_s[near], node.state_ecef
+    if len(ahead_s) and abs(ahead_s[0]) <= _COAST_S:
+        state = coast(segment.states_ecef[near], ahead_s)[0]
+    position_m, velocity_mps = np.split(ecef_to_eci(gps_s, state), 2)
     axis_m = 1 / (2 / np.linalg.norm(position_m) - velocity_mps @ velocity_mps / GM_M3PS2)
     momentum = np.cross(position_m, velocity_mps)
     tilt_rad = math.atan2(math.hypot(*momentum[:2]), momentum[2])

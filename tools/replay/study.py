@@ -27,6 +27,7 @@ from nodekeeper.tools.replay.relative import Relative, relate
 from nodekeeper.tools.replay.stretches import Node, Stretch, split
 
 SUMMARY_VERSION = 1
+_NOISY_SHARE = 0.2  # Of the box. Past it, noise alone can carry a prediction to the edge.
 
 
 @dataclass
@@ -70,7 +71,27 @@ class Replay:
 
     @property
     def advice(self) -> list[adviser.Advice]:
-        return adviser.gather_advice(self.telemetry)
+        """Among nodes too noisy for the box, only a track that is clearly outside it counts."""
+        found = adviser.gather_advice(self.telemetry)
+        if not self.too_noisy:
+            return found
+        control = self.briefing.control
+        clear_m = float(control["box_m"]) + float(control["model_noise_m"])
+        outside_gps_s = [n.crossing.gps_s for n in self.nodes if abs(n.error_m or 0) > clear_m]
+        period_s = _longest(self.stretches).period_s
+        return [
+            item
+            for item in found
+            if any(
+                item.first.gps_s - period_s < t < item.last.gps_s + period_s for t in outside_gps_s
+            )
+        ]
+
+    @property
+    def too_noisy(self) -> bool:
+        control = self.briefing.control
+        noise_m = float(control["model_noise_m"])
+        return noise_m > max(_NOISY_SHARE * float(control["box_m"]), adviser.UNMEASURED_NOISE_M)
 
     @property
     def onboard_misses(self) -> np.ndarray:
@@ -196,6 +217,12 @@ def _caveats(result: Replay) -> list[str]:
         notes.append(
             f"The cycle is inferred from the step between nodes: the file holds {orbits:.0f} of "
             f"its {grid.cycle[0]} orbits. State it with --repeat if you know it."
+        )
+    if result.too_noisy:
+        control = result.briefing.control
+        notes.append(
+            f"The nodes are uncertain by {control['model_noise_m']:,.0f} m, too much for a box of "
+            f"±{control['box_m']:,.0f} m. Burns are advised only where the track is well outside."
         )
     jumps = [iso_utc(m.gps_s)[:10] for history in result.histories for m in history.maneuvers]
     if jumps and result.from_element_sets:

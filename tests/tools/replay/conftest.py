@@ -9,6 +9,7 @@ from nodekeeper.host_sim.forces import Forces
 from nodekeeper.host_sim.frames import eci_to_ecef
 from nodekeeper.host_sim.timescale import iso_utc, utc_to_gps_s
 from nodekeeper.tools.readers.ephemeris import Ephemeris, Segment
+from nodekeeper.tools.readers.orbit import read_orbit
 
 
 class Orbits:
@@ -42,6 +43,17 @@ class Orbits:
         """A part of an orbit as a segment, delayed if asked."""
         gps_s = np.linspace(first_gps_s, last_gps_s, int(last_gps_s - first_gps_s) // 30 + 2)
         return self.segment(gps_s, orbit.states_at(gps_s - late_s))
+
+    def spoil(self, orbit, path, rng, noise_m=0.0, jitter_s=0.0, gaps=0):
+        """Save an orbit as a receiver would log it, and read that."""
+        gps_s = np.arange(orbit.spans[0][0] + 5, orbit.spans[-1][1] - 5, 60)
+        for start_s in rng.uniform(gps_s[0], gps_s[-1], gaps):
+            gps_s = gps_s[(gps_s < start_s) | (gps_s > start_s + rng.uniform(300, 3000))]
+        states = orbit.states_at(gps_s + rng.normal(0, jitter_s, len(gps_s)))
+        states += rng.normal(size=states.shape) * np.repeat([noise_m, noise_m / 200], 3)
+        header = "gps_s,x_ecef_m,y,z,vx_m_s,vy,vz"
+        np.savetxt(path, np.column_stack([gps_s, states]), "%.5f", ",", header=header)
+        return read_orbit(path)
 
     def join(self, *segments):
         return Ephemeris("test", "OEM", (), segments)

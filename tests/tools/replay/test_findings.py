@@ -8,7 +8,7 @@ from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.readers.orbit import read_orbit
 from nodekeeper.tools.replay import energy, relative
 from nodekeeper.tools.replay.decay import measure_decay
-from nodekeeper.tools.replay.grid import GridOptions, find_cycle, find_grid, measure
+from nodekeeper.tools.replay.grid import GridOptions, cycle_chance, find_cycle, find_grid, measure
 from nodekeeper.tools.replay.maneuvers import find_maneuvers
 from nodekeeper.tools.replay.stretches import split
 
@@ -29,6 +29,14 @@ def test_a_kept_orbit_shows_its_cycle(cycle, drift_m):
 def test_most_steps_show_no_cycle():
     steps_deg = np.random.default_rng(1).uniform(23, 28, 500)
     assert sum(find_cycle(step_deg, 200) is not None for step_deg in steps_deg) < 200
+
+
+def test_a_cycles_chance_is_the_share_of_random_steps_that_do_as_well():
+    steps_deg = np.random.default_rng(1).uniform(23, 28, 2000)
+    cycles = [(find_cycle(step_deg, 200), step_deg) for step_deg in steps_deg]
+    chances = np.array([cycle_chance(cycle, step_deg, 200) for cycle, step_deg in cycles if cycle])
+    for limit in (0.02, 0.1):
+        assert limit / 2 < np.sum(chances < limit) / len(steps_deg) < 1.3 * limit
 
 
 def test_a_stated_step_is_measured_from_the_stated_first_node(orbits):
@@ -67,6 +75,31 @@ def test_decay_is_what_lengthens_the_step_between_nodes(orbits):
     by_timing = 2 / 3 * stretch.mean_orbit[0] * shortening_s / period_s * 86400 / period_s
     assert found.maneuvers == []
     assert measure_decay([found]).m_per_day == pytest.approx(by_timing, rel=0.03)
+
+
+@pytest.fixture(scope="module")
+def sinking(orbits):
+    return orbits.fly(DAY, order=4, air="harris-priester")
+
+
+@pytest.mark.parametrize(
+    ("faults", "most_sd_m_per_day"),
+    [({"noise_m": 10}, 60), ({"jitter_s": 0.05}, 3), ({"gaps": 5}, 5)],
+    ids=str,
+)
+def test_the_decays_deviation_covers_its_error(
+    orbits, sinking, tmp_path, faults, most_sd_m_per_day
+):
+    def find(orbit):
+        (stretch,) = split(orbit)
+        return find_maneuvers(energy.follow(stretch, energy.Field(4, True)), stretch.period_s)
+
+    right, rng = measure_decay([find(sinking)]), np.random.default_rng(3)
+    found = [find(orbits.spoil(sinking, tmp_path / "log", rng, **faults)) for _ in range(8)]
+    decays, sds = np.array([measure_decay([each]) for each in found]).T
+    assert np.sqrt(np.mean(((decays - right.m_per_day) / sds) ** 2)) < 1.3
+    assert np.median(sds) < most_sd_m_per_day
+    assert not any(each.maneuvers for each in found)
 
 
 def test_a_plane_change_is_not_taken_for_a_raise(orbits):

@@ -1,6 +1,7 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 
 from nodekeeper.hil.ground import packets
@@ -8,6 +9,7 @@ from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.replay.adviser import spacecraft_scenario
 from nodekeeper.tools.replay.grid import GridOptions
+from nodekeeper.tools.replay.stretches import split
 from nodekeeper.tools.replay.study import replay, study
 
 YEAR_S = 365.25 * 86400
@@ -67,6 +69,23 @@ def test_a_sinking_orbit_is_advised_to_climb_and_nothing_is_fired(orbits):
     assert (advice["verdict"], advice["along_track_mps"] > 0) == ("advised", True)
     assert not any(packet.name == "burn" for packet in result.telemetry)
     assert replay(orbit, settings={"control.box_m": 20000}).advice == []
+
+
+@pytest.mark.parametrize(
+    "faults", [{"noise_m": 100}, {"jitter_s": 0.1}, {"jitter_s": 0.3}], ids=str
+)
+def test_no_burn_is_advised_on_noise(orbits, tmp_path, faults):
+    orbit = orbits.spoil(orbits.fly(1440), tmp_path / "log", np.random.default_rng(4), **faults)
+    assert replay(orbit, settings={"control.box_m": 300, "control.freeze": False}).advice == []
+
+
+def test_a_track_far_outside_its_box_is_advised_on_even_through_noise(orbits, tmp_path):
+    orbit = orbits.fly(1440, {300: (-1.0, 0)})
+    orbit = orbits.spoil(orbit, tmp_path / "log", np.random.default_rng(4), noise_m=100)
+    step_deg = split(orbits.fly(300))[0].step[0]
+    result = replay(orbit, grid=GridOptions(dlong_deg=step_deg), settings={"control.box_m": 300})
+    assert result.too_noisy
+    assert result.summary["advice"][-1]["along_track_mps"] > 0
 
 
 def test_targets_give_the_same_telemetry(orbits):
