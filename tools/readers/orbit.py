@@ -131,7 +131,7 @@ def _identify(source: Source) -> tuple[str, str]:
             return "SP3", ""
         if message := KVN_FIRST_LINE.match(line):
             return message[1].upper(), "KVN"
-        if "MEAN_MOTION" in line.upper() and "BSTAR" in line.upper():
+        if element_sets.OMM_HEADER.search(line):
             return "OMM", "JSON" if "{" in line else "CSV"
         if tle.LINE.match(last := tle.parts(line)[-1]) and ":" not in last:
             return "TLE", ""

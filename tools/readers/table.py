@@ -33,7 +33,7 @@ def number(text: str) -> float:
     except ValueError:
         plain = text.translate(_SPELLINGS).strip()
         grouped = _GROUPED.fullmatch(plain)
-        if grouped and not re.fullmatch(r"[-+]?\d+,\d+", plain):
+        if grouped and not re.fullmatch(r"[-+]?\d+[.,]\d+", plain):
             plain = plain.replace(grouped[1], "")
         try:
             value = float(plain.replace(",", "."))
@@ -42,6 +42,14 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise FormatError(f"{quoted(text)} is not a number" if text else "a number is missing")
     return value
+
+
+def whole_number(text: str) -> int:
+    """Where no fraction can be meant, 2,303 and 2.303 are grouped thousands."""
+    value = number(re.sub(r"^([1-9])[.,](?=\d{3}$)", r"\1", text))
+    if value % 1:
+        raise FormatError(f"{quoted(text)} is not a whole number")
+    return int(value)
 
 
 def numbers(texts: list[str]) -> list[float]:

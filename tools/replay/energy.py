@@ -134,7 +134,7 @@ def _series(stretch: Stretch, samples: _Samples, jacobi: Array, momentum: Array)
     size = SAMPLES_AN_ORBIT if whole else _SHORT_BIN_SAMPLES
     count = len(samples.places) // size
     if not count:
-        return Series(*np.empty((3, 0)), size * step_s, whole)
+        return Series(np.empty(0), np.empty(0), np.empty(0), size * step_s, whole)
     table = np.array([samples.on_grid(column) for column in (samples.gps_s, raised_m, cross_mps)])
     bins = table[:, : count * size].reshape(3, count, size)
     filled = np.isfinite(bins[0]).sum(axis=1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -75,8 +75,7 @@ class Replay:
         found = adviser.gather_advice(self.telemetry)
         if not self.too_noisy:
             return found
-        control = self.briefing.control
-        clear_m = float(control["box_m"]) + float(control["model_noise_m"])
+        clear_m = self.box_m + self.node_noise_m
         outside_gps_s = [n.crossing.gps_s for n in self.nodes if abs(n.error_m or 0) > clear_m]
         period_s = _longest(self.stretches).period_s
         return [
@@ -89,9 +88,15 @@ class Replay:
 
     @property
     def too_noisy(self) -> bool:
-        control = self.briefing.control
-        noise_m = float(control["model_noise_m"])
-        return noise_m > max(_NOISY_SHARE * float(control["box_m"]), adviser.UNMEASURED_NOISE_M)
+        return self.node_noise_m > max(_NOISY_SHARE * self.box_m, adviser.UNMEASURED_NOISE_M)
+
+    @property
+    def box_m(self) -> float:
+        return cast(float, self.briefing.control["box_m"])
+
+    @property
+    def node_noise_m(self) -> float:
+        return cast(float, self.briefing.control["model_noise_m"])
 
     @property
     def onboard_misses(self) -> np.ndarray:
@@ -219,10 +224,9 @@ def _caveats(result: Replay) -> list[str]:
             f"its {grid.cycle[0]} orbits. State it with --repeat if you know it."
         )
     if result.too_noisy:
-        control = result.briefing.control
         notes.append(
-            f"The nodes are uncertain by {control['model_noise_m']:,.0f} m, too much for a box of "
-            f"±{control['box_m']:,.0f} m. Burns are advised only where the track is well outside."
+            f"The nodes are uncertain by {result.node_noise_m:,.0f} m, too much for a box of "
+            f"±{result.box_m:,.0f} m. Burns are advised only where the track is well outside."
         )
     jumps = [iso_utc(m.gps_s)[:10] for history in result.histories for m in history.maneuvers]
     if jumps and result.from_element_sets:

@@ -121,6 +121,7 @@ SPELLINGS = {
     "a program's columns after line 2": tle().rstrip() + "      0.0   1440.0   120.0",
     "lines in JSON": json.dumps(dict(zip(("line1", "line2"), tle().splitlines(), strict=True))),
     "lines in CSV": "name,line1,line2\nSAT," + ",".join(tle().splitlines()),
+    "OMM from a spreadsheet": OMM_FORMS["CSV"].replace("_", " ").replace("SAT", "A;B") + "Total\n",
     "OMM of strings": json.dumps([{key: str(value) for key, value in OMM.items()}]),
 }
 

@@ -197,7 +197,7 @@ FORECASTS = {
     "45 days in JSON": records(
         lambda day, flux: [
             {"time": f"{day}T00:00:00Z", "metric": metric, "value": value}
-            for metric, value in (("ap", 8), ("f107", flux))
+            for metric, value in (("Ap", 8), ("f107", flux))
         ],
         issued="2024-01-09T00:00:00Z",
     ),
@@ -233,6 +233,9 @@ OBSERVATIONS = {
     + "".join(f"{60319 + i},{flux}\n" for i, flux in enumerate(FLUX)),
     "days since": "time (days since 2024-01-01),f107\n"
     + "".join(f"{9 + i},{flux}\n" for i, flux in enumerate(FLUX)),
+    "local midnights": each_day("date,f107", "{}T00:00:00+09:00,{}"),
+    "instants in another zone": "date,f107\n"
+    + "".join(f"{day + timedelta(1)}T05:00:00+09:00,{flux}\n" for day, flux in WEEK),
     "day of the year": each_day("YEAR DOY F10.7", "{:%Y %j} {}"),
 }
 

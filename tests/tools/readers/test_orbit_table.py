@@ -7,6 +7,7 @@ from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.readers import samples
 from nodekeeper.tools.readers.options import OrbitOptions
 from nodekeeper.tools.readers.orbit import read_orbit, read_state
+from nodekeeper.tools.readers.table import number
 
 SECONDS = np.arange(130) * 30.0  # Through midnight, from 1 to 2 March.
 HEADER = "time_utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n"
@@ -42,6 +43,10 @@ FORMS = {
         "gps_week,tow_s,ecef_x,ecef_y,ecef_z,ecef_vx,ecef_vy,ecef_vz\n"
         + counted(c, lambda t: "{:.0f},{}".format(*divmod(c.start_gps_s + t, 604800)))
     ),
+    "a grouped week": lambda c: (
+        "gps_week,tow,x,y,z,vx,vy,vz\n"
+        + counted(c, lambda t: '"{:,.0f}","{:,.1f}"'.format(*divmod(c.start_gps_s + t, 604800)))
+    ),
     "seconds of week": lambda c: (
         "gps_week,gps_seconds,x,y,z,vx,vy,vz\n"
         + counted(c, lambda t: "{:.0f},{}".format(*divmod(c.start_gps_s + t, 604800)))
@@ -57,6 +62,11 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_orbit(circle, save, form):
     assert circle.miss_m(read_orbit(save(FORMS[form](circle))), 0, SECONDS[-1]) < 0.01
+
+
+@pytest.mark.parametrize("text", ["−769.413", "-769,413", "−769,413", "-7.69413D2"])
+def test_three_decimals_are_not_taken_for_thousands(text):
+    assert number(text) == -769.413
 
 
 def test_all_that_is_inferred_or_assumed_is_noted(circle, save):

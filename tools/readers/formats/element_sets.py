@@ -4,6 +4,7 @@ brahe's SGP4 has WGS 84 constants, which element sets are not fitted with: 50 m 
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -31,6 +32,7 @@ from nodekeeper.tools.readers.source import FormatError, Source, quoted
 from nodekeeper.tools.readers.table import number
 from nodekeeper.tools.readers.times import stamp_to_gps_s, time_scale, to_gps_s
 
+OMM_HEADER = re.compile(r"^(?=.*MEAN[_ ]MOTION).*BSTAR", re.IGNORECASE)
 MAX_SETS = 500_000
 REACH_S = DAY_S / 2
 JOIN_S = 3 * DAY_S
@@ -114,9 +116,12 @@ def omm_json_sets(source: Source) -> Iterator[ElementSet]:
 
 def omm_csv_sets(source: Source) -> Iterator[ElementSet]:
     header: list[str] = []
-    for comment, cells in table.rows(source, table.find_delimiter(source)):
-        if "MEAN_MOTION" in map(str.upper, cells):
-            header = cells
+    names = next(filter(OMM_HEADER.search, source.lines()))
+    for comment, cells in table.rows(
+        source, next((mark for mark in ";\t|," if mark in names), None)
+    ):
+        if "MEAN_MOTION" in (keys := [cell.upper().replace(" ", "_") for cell in cells]):
+            header = keys
         elif header and not comment:
             item = _omm_record(source, zip(header, cells, strict=False))
             if len(cells) != len(header):
@@ -164,6 +169,9 @@ def one_satellite(
         if count >= MAX_SETS:
             raise FormatError(f"more than the limit of {MAX_SETS:,} element sets. Split the file.")
         by_number.setdefault(item.catalog_id, []).append(item)
+    if len(by_number) > 1 and all(item.fault for item in by_number.get("", [])):
+        lines = [item.line for item in by_number.pop("", [])]
+        source.count("Rows that are no element set, left out", lines)
     satellites: dict[tuple[str, str], list[ElementSet]] = {}
     for catalog_id, numbered in by_number.items():
         shared = _is_shared(catalog_id, numbered)

@@ -10,7 +10,7 @@ from nodekeeper.tools.readers import times
 from nodekeeper.tools.readers.options import OrbitOptions
 from nodekeeper.tools.readers.source import FormatError, quoted
 from nodekeeper.tools.readers.statements import Statement, split_stamp
-from nodekeeper.tools.readers.table import BLANKS, number
+from nodekeeper.tools.readers.table import BLANKS, number, whole_number
 from nodekeeper.tools.readers.tables.columns import CLOCK
 from nodekeeper.tools.readers.tables.headings import Heading
 from nodekeeper.tools.readers.tables.layout import Row, Table
@@ -118,7 +118,7 @@ class Ways:
             tow_s = number(row[tow.index]) * unit_s
             if not -WEEK_S < tow_s < 2 * WEEK_S:
                 raise FormatError(f"{tow_s:g} is not a time of week in seconds")
-            return zero_day + 7 * int(number(row[week.index]) if week else first), tow_s
+            return zero_day + 7 * (whole_number(row[week.index]) if week else first), tow_s
 
         way = Way([week, tow] if week else [tow], moment, implied=scale, by_week=True)
         if unit_s != (tow.unit_s or 1):
@@ -261,9 +261,9 @@ def _sum(
 
 def _calendar_day(cells: list[str]) -> int:
     if len(cells) == 2:
-        return times.calendar_day(number(cells[0]), 1, 1) + int(number(cells[1])) - 1
+        return times.calendar_day(whole_number(cells[0]), 1, 1) + int(number(cells[1])) - 1
     month = times.month_number(cells[1]) if cells[1].isalpha() else number(cells[1])
-    return times.calendar_day(number(cells[0]), month, number(cells[2]))
+    return times.calendar_day(whole_number(cells[0]), month, number(cells[2]))
 
 
 def _clock_s(hour: float, minute: float, second: float) -> float:

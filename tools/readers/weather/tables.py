@@ -48,6 +48,7 @@ _HEADINGS = {
 }
 _DATES = {"date", "time", "jd", "mjd", "counted"}
 _MONTH = re.compile(r"\d{4}-\d\d")
+_PAST_MIDNIGHT = re.compile(r"[T ](?!0?0:00)\d\d?:\d\d")
 _FIRST_MONTH = "1947-02"  # Of F10.7. SWPC's monthly table starts with the sunspots, in 1749.
 # Bartels' ap for each third of Kp.
 _AP_BY_KP = (
@@ -84,8 +85,11 @@ def read_json(source: Source, date_order: str | None) -> Iterator[Reading]:
         for record in table.json_records(source):
             if isinstance(record, dict):
                 if by_metric:
-                    key = {"f107": header[-2], "ap": header[-1]}.get(str(record.get("metric")))
-                    record[key] = record.get("value")
+                    metric = heading(str(record.get("metric"))).replace(" ", "")
+                    if key := {"f107": header[-2], "ap": header[-1]}.get(metric):
+                        record[key] = record.get("value")
+                    else:
+                        source.count("Records of neither f107 nor ap, left out")
                 record = [record.get(key) for key in header]
             if not isinstance(record, list) or (header and len(record) != len(header)):
                 raise FormatError("is not a record like the others")
@@ -208,6 +212,9 @@ def _readings(
     if "counted" in at:
         count = times.count_named(header[at["counted"]])[0] or count
     forecast = re.search("(?i)pred|forecast", header[at["flux"]] if header else "")
+    # If every row is at midnight, the dates only name days, whatever their zone.
+    stamps_ahead = (cells[at["date"]] for cells in islice(rows(), AP_A_DAY) if "date" in at)
+    timed = any(map(_PAST_MIDNIGHT.search, stamps_ahead))
     for cells in rows():
         cell = {role: cells[index] for role, index in at.items()}
         if _MONTH.fullmatch(cell.get("date", "")):
@@ -215,7 +222,7 @@ def _readings(
             if cell["date"] < _FIRST_MONTH:
                 continue
             cell["date"] += "-01"
-        day, hour = _moment(cell, order, count)
+        day, hour = _moment(cell, order, count, timed)
         label = "forecast" if forecast else cell.get("origin", "").lower()
         ap, three_hourly_ap = _aps(cell, timed=not math.isnan(hour))
         yield Reading(
@@ -223,10 +230,15 @@ def _readings(
         )
 
 
-def _moment(cell: dict[str, str], order: str | None, count: times.Count) -> tuple[int, float]:
+def _moment(
+    cell: dict[str, str], order: str | None, count: times.Count, timed: bool
+) -> tuple[int, float]:
     """Return the day, and the hour or NaN."""
     hour = math.nan
-    if "date" in cell:
+    if "date" in cell and timed:
+        day, seconds = parse_stamp(cell["date"], order)
+        hour = seconds / 3600
+    elif "date" in cell:
         day = written_day(cell["date"], order)
         if ":" in cell["date"]:
             hour = parse_stamp(cell["date"], order)[1] / 3600
