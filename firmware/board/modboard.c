@@ -19,6 +19,13 @@ static mp_obj_array_t retained = {
     .items = port_retained,
 };
 
+static mp_obj_array_t backlog = {
+    .base = {&mp_type_bytearray},
+    .typecode = BYTEARRAY_TYPECODE,
+    .len = BACKLOG_BYTES,
+    .items = port_backlog,
+};
+
 static mp_obj_t board_read(mp_obj_t buffer_in) {
     mp_buffer_info_t buffer = whole_buffer_argument(buffer_in, MP_BUFFER_WRITE);
     interpreter_serving = true;
@@ -109,6 +116,7 @@ static const mp_rom_map_elem_t globals_table[] = {
     {MP_ROM_QSTR(MP_QSTR_feed_watchdog), MP_ROM_PTR(&feed_watchdog_obj)},
     {MP_ROM_QSTR(MP_QSTR_write), MP_ROM_PTR(&write_obj)},
     {MP_ROM_QSTR(MP_QSTR_retained), MP_ROM_PTR(&retained)},
+    {MP_ROM_QSTR(MP_QSTR_backlog), MP_ROM_PTR(&backlog)},
     {MP_ROM_QSTR(MP_QSTR_key), MP_ROM_PTR(&key)},
     {MP_ROM_QSTR(MP_QSTR_reset), MP_ROM_PTR(&reset_obj)},
     {MP_ROM_QSTR(MP_QSTR_flash_read), MP_ROM_PTR(&flash_read_obj)},

@@ -7,12 +7,14 @@
 
 #define KEY_BYTES 32
 #define RETAINED_BYTES 8192
+#define BACKLOG_BYTES 12288
 #define SECTOR_BYTES (128 * 1024)
 #define STORAGE_SECTORS 4
 #define STORAGE_BYTES (STORAGE_SECTORS * SECTOR_BYTES)
 
 extern const uint8_t port_key[KEY_BYTES];
 extern uint32_t port_retained[RETAINED_BYTES / 4];
+extern uint32_t port_backlog[BACKLOG_BYTES / 4];
 
 // Sleep until bytes arrive on the bus or about 100 ms pass. Return how many were stored.
 size_t port_read(uint8_t *buffer, size_t capacity);

@@ -5,6 +5,7 @@ from .bus.tables import Staging
 from .generated import codes
 from .generated.parameters import HIGHEST, LOWEST, Parameters
 from .guidance import Guidance
+from .laws.law import BUILT
 from .numeric.fixed_point import clamp
 from .numeric.viper import ptr8
 from .numeric.wire import i16, i32
@@ -77,6 +78,8 @@ class Commands:
 
     def _set_parameter(self, number: int, value: int) -> int:
         if number >= len(LOWEST) or not LOWEST[number] <= value <= HIGHEST[number]:
+            return codes.RESULT_OUT_OF_RANGE
+        if Parameters.SAVED[number] == "law" and not BUILT >> value & 1:
             return codes.RESULT_OUT_OF_RANGE
         parameters = self.parameters
         authority = parameters.authority

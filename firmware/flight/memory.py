@@ -3,6 +3,7 @@
 from .commands import Commands
 from .generated import codes
 from .generated.parameters import HIGHEST, LOWEST, Parameters
+from .laws.law import BUILT
 from .numeric.viper import const
 from .parts import Parts
 from .storage.journal import Journal, room_for
@@ -58,15 +59,20 @@ class Memory:
 
     def restore(self) -> bool:
         """Load both stores. Return False if there was something to load and it is lost."""
+        parameters = self.parameters
+        # Taken at every boot, so that the heap which a boot needs does not depend on the flash.
+        defaults = [getattr(parameters, name) for name in Parameters.SAVED]
         had_settings = self.settings.restore()
         self.source = self.state.restore()
         self.engine.prepare()
-        parameters = self.parameters
         in_range = True
         for number, name in enumerate(Parameters.SAVED):
             if not LOWEST[number] <= getattr(parameters, name) <= HIGHEST[number]:
-                setattr(parameters, name, getattr(Parameters(), name))
+                setattr(parameters, name, defaults[number])
                 in_range = False
+        if not BUILT >> parameters.law & 1:
+            parameters.law = codes.LAW_NONE
+            in_range = in_range and self.grid.mode == codes.MODE_IDLE  # else it was in use
         if self.settings.lost or self.state.lost:
             return False
         if had_settings:

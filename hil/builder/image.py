@@ -3,7 +3,7 @@
 import platform
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -11,6 +11,7 @@ from typing import Literal
 from nodekeeper import firmware
 from nodekeeper.hil.builder.freeze import fold, read_codes
 from nodekeeper.hil.builder.keys import bench_key
+from nodekeeper.hil.builder.laws import is_partial, keep_only, prune
 from nodekeeper.hil.builder.merge import MAIN, merge, trace_back
 from nodekeeper.hil.builder.micropython import micropython_tree
 from nodekeeper.hil.builder.shell import announce, make, require, run
@@ -62,6 +63,15 @@ class Variant:
         ]
 
 
+@dataclass(frozen=True)
+class Trim:
+    """An image with only some of the laws."""
+
+    laws: Sequence[str]
+    heap_bytes: int | None = None
+    """None gives it the heap of a whole image."""
+
+
 STM32 = Variant("stm32")
 STM32_BASELINE = Variant("stm32", viper=False, baseline=True)
 UNIX_BYTECODE = Variant("unix", viper=False)
@@ -70,7 +80,10 @@ UNIX = Variant("unix") if platform.machine() == "x86_64" else UNIX_BYTECODE
 
 
 def build_image(
-    variant: Variant, main: str | None = None, modules: Mapping[str, str] | None = None
+    variant: Variant,
+    main: str | None = None,
+    modules: Mapping[str, str] | None = None,
+    trim: Trim | None = None,
 ) -> Path:
     """Return an ELF file with the bench key, building whatever has changed.
 
@@ -78,8 +91,8 @@ def build_image(
     package or replaces parts of it, by file name: {"probe.py": text, "flight/plan.py": text}.
     With a `main` the modules stay apart, so that it can import them, and the heap fills the RAM.
     """
+    sources = _sources(bench_key(), main, modules or {}, trim)
     interpreter = _interpreter(variant)
-    sources = _sources(bench_key(), main, modules or {})
     merged = main is None and not variant.baseline
     # Rewriting the sources takes a second, so the cache is keyed on them and on what rewrites them.
     inputs = sources | {"builder": b"".join(read_files(Path(__file__).parent, "*.py").values())}
@@ -91,7 +104,9 @@ def build_image(
     return cached("image", inputs, link) / ELF
 
 
-def build_for_real_board(key: bytes, out: Path, crystal_mhz: float | None = None) -> list[Path]:
+def build_for_real_board(
+    key: bytes, out: Path, crystal_mhz: float | None = None, trim: Trim | None = None
+) -> list[Path]:
     """Write the ELF and binary files with this key into `out`. The cache keeps no copy.
 
     The merged source goes there too, as the key to the line numbers in a traceback.
@@ -101,12 +116,13 @@ def build_for_real_board(key: bytes, out: Path, crystal_mhz: float | None = None
             f"a crystal of {crystal_mhz:g} MHz cannot give 168 MHz here, so the baud rate would be "
             f"wrong. Use a whole number from {CRYSTALS_MHZ[0]} to {CRYSTALS_MHZ[-1]}."
         )
+    sources = _sources(key, None, {}, trim)
     out.mkdir(parents=True, exist_ok=True)
     board = Variant("stm32", crystal_mhz=int(crystal_mhz) if crystal_mhz else None)
     interpreter = _interpreter(board)
     with tempfile.TemporaryDirectory(dir=cache_folder()) as name:
         folder = Path(name)
-        _link(folder, board, interpreter, _rewrite(_sources(key, None, {}), board, True), goal=BIN)
+        _link(folder, board, interpreter, _rewrite(sources, board, True), goal=BIN)
         for product in (ELF, BIN, MAIN):
             (out / product).touch(mode=0o600)
             (out / product).chmod(0o600)
@@ -141,14 +157,19 @@ def _interpreter(variant: Variant) -> Path:
     return cached("interpreter", {**sources, "": " ".join(identity).encode()}, compile_library)
 
 
-def _sources(key: bytes, main: str | None, modules: Mapping[str, str]) -> dict[str, bytes]:
+def _sources(
+    key: bytes, main: str | None, modules: Mapping[str, str], trim: Trim | None
+) -> dict[str, bytes]:
     files = {f"flight/{name}": text for name, text in read_files(FLIGHT, "**/*.py").items()}
     files[MAIN] = (BOARD / MAIN).read_bytes() if main is None else main.encode()
     files |= {name: text.encode() for name, text in modules.items()}
-    return files | {
+    memory_map = (BOARD / "stm32" / MEMORY_MAP).read_bytes()
+    if trim and trim.heap_bytes:
+        memory_map = b"TRIMMED_HEAP = %d;\n" % trim.heap_bytes + memory_map
+    return (keep_only(trim.laws, files) if trim else files) | {
         "key.bin": key,
         "image.mk": (BOARD / "image.mk").read_bytes(),
-        MEMORY_MAP: (BOARD / "stm32" / MEMORY_MAP).read_bytes(),
+        MEMORY_MAP: memory_map,
     }
 
 
@@ -165,7 +186,8 @@ def _rewrite(sources: Mapping[str, bytes], variant: Variant, merged: bool) -> di
         for name, text in python.items()
     }
     if merged:
-        return others | {MAIN: merge(python, NATIVE if variant.machine == "stm32" else ())}
+        main = merge(python, NATIVE if variant.machine == "stm32" else ())
+        return others | {MAIN: prune(main) if is_partial(sources) else main}
     return others | python | {MEMORY_MAP: ALL_THE_RAM + others[MEMORY_MAP]}
 
 

@@ -27,7 +27,8 @@ class CPythonTarget(Target):
         self.computer = self._make(self.board)
 
     def power_cycle(self) -> None:
-        self.board.retained[:] = bytes(len(self.board.retained))
+        for ram in (self.board.retained, self.board.backlog):
+            ram[:] = bytes(len(ram))
         self.reset()
 
     def set_flash_dead(self, dead: bool) -> None:

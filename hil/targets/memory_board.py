@@ -2,6 +2,7 @@
 
 SECTOR_BYTES = 128 * 1024
 RETAINED_BYTES = 8 * 1024
+BACKLOG_BYTES = 12 * 1024
 
 
 class Reset(BaseException):
@@ -14,6 +15,7 @@ class MemoryBoard:
     def __init__(self, key: bytes) -> None:
         self.key = key
         self.retained = bytearray(RETAINED_BYTES)
+        self.backlog = bytearray(BACKLOG_BYTES)
         self.flash = bytearray(b"\xff" * (4 * SECTOR_BYTES))
         self.flash_dead = False
         self.erases = [0] * 4

@@ -1,10 +1,13 @@
 """`nodekeeper build`: the images for the emulators and unix, or one for a real board."""
 
 import argparse
+import math
 from pathlib import Path
 
 from nodekeeper.hil.builder import image, keys
-from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.errors import InputError, ToolError
+
+SPARE_HEAP_KB = (2, 3, 4)  # for the collector's table, and the holes that start-up leaves
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -25,32 +28,70 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="N",
         help="the real board's crystal: a whole number from 4 to 26; default 12 (pyboard v1.1)",
     )
+    parser.add_argument(
+        "--laws",
+        metavar="A,B",
+        help="build in only these laws, and reserve only the RAM that they need",
+    )
     parser.set_defaults(handler=build)
 
 
 def build(arguments: argparse.Namespace) -> int:
     if arguments.board:
-        _build_for_real_board(arguments.key, arguments.out, arguments.crystal_mhz)
+        _build_for_real_board(arguments)
     elif arguments.key or arguments.out or arguments.crystal_mhz is not None:
         raise InputError("--key, --out and --crystal-mhz are for a real board. Add --board.")
+    elif arguments.new_key and arguments.laws is not None:
+        raise InputError("--new-key builds no image, so it takes no --laws.")
     elif arguments.new_key:
         keys.write_new_key(arguments.new_key)
         print(f"Wrote a new key to {arguments.new_key}. Keep it private, and keep a copy.")
     else:
-        print(f"unix   {image.build_image(image.UNIX)}")
-        elf = image.build_image(image.STM32)
+        if arguments.laws is None:
+            print(f"unix   {image.build_image(image.UNIX)}")
+        elf = image.build_image(image.STM32, trim=_trim(arguments.laws))
         print(f"board  {elf}  ({_size(elf)})")
     return 0
 
 
-def _build_for_real_board(
-    key_file: Path | None, out: Path | None, crystal_mhz: float | None
-) -> None:
+def _trim(laws: str | None) -> image.Trim | None:
+    """Boot an image with these laws to size its heap, and take the first size that boots."""
+    if laws is None:
+        return None
+    names = [name.strip().lower() for name in laws.split(",")]
+    in_use_kb = math.ceil(_heap_in_use(image.Trim(names)) / 1024)
+    for spare_kb in SPARE_HEAP_KB:
+        trim = image.Trim(names, 1024 * (in_use_kb + spare_kb))
+        try:
+            _heap_in_use(trim)
+        except ToolError as error:
+            if "MemoryError" not in str(error):
+                raise
+        else:
+            return trim
+    return image.Trim(names)
+
+
+def _heap_in_use(trim: image.Trim) -> int:
+    from nodekeeper.hil.bench.lockstep import Lockstep
+    from nodekeeper.hil.ground import packets
+    from nodekeeper.hil.targets.qemu import QemuTarget
+
+    with QemuTarget(image.build_image(image.STM32, trim=trim)) as board:
+        bus = Lockstep(board)
+        bus.start()
+        bus.exchange([packets.pack("time", 2000, 0)])  # the first tick is answered with `machine`
+        return bus.machines[-1]["heap_bytes"]
+
+
+def _build_for_real_board(arguments: argparse.Namespace) -> None:
+    key_file, out = arguments.key, arguments.out
     if key_file is None:
         raise InputError(f"a real board needs its own uplink key: give --key FILE. {keys.REMEDY}")
     if out is None:
         raise InputError("say where the image goes: give --out DIR.")
-    elf, binary = image.build_for_real_board(keys.read_flight_key(key_file), out, crystal_mhz)
+    key, trim = keys.read_flight_key(key_file), _trim(arguments.laws)
+    elf, binary = image.build_for_real_board(key, out, arguments.crystal_mhz, trim)
     print(f"{elf}  ({_size(elf)})")
     print(f"{binary}  (write it at 0x08000000)")
     print("Both hold the key. Keep them as private as the key file.")

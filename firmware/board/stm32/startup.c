@@ -23,6 +23,7 @@ extern uint8_t stack_start[], stack_end[], heap_start[], heap_end[];
 extern uint8_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
 
 uint32_t port_retained[RETAINED_BYTES / 4] __attribute__((section(".retained")));
+uint32_t port_backlog[BACKLOG_BYTES / 4] __attribute__((section(".backlog")));
 
 _Noreturn void reset_handler(void);
 

@@ -1,13 +1,15 @@
 /* The memory map. Changing a size here only links the image again. */
 
-/* The heap is what the rest leaves of RAM_BYTES. Only test and benchmark images are UNMERGED. */
+/* The heap is what the rest leaves of RAM_BYTES, unless the build has trimmed it.
+   Only test and benchmark images are UNMERGED. */
 RAM_BYTES = DEFINED(UNMERGED) ? 128K : 64K;
 STACK_BYTES = DEFINED(UNMERGED) ? 8K : 6K;
 
 MEMORY
 {
     FLASH (rx) : ORIGIN = 0x08000000, LENGTH = 512K  /* Sectors 0 to 7. The rest is storage. */
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 120K
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 108K
+    BACKLOG (rw) : ORIGIN = 0x2001B000, LENGTH = 12K
     RETAINED (rw) : ORIGIN = 0x2001E000, LENGTH = 8K  /* Fixed, so a new image finds it too. */
 }
 
@@ -31,8 +33,10 @@ SECTIONS
     data_image = LOADADDR(.data);
 
     .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) bss_end = .; } > RAM :NONE
-    HEAP_BYTES = RAM_BYTES - LENGTH(RETAINED) - (ALIGN(ABSOLUTE(.), 16) - ORIGIN(RAM));
+    TAKEN = LENGTH(RETAINED) + LENGTH(BACKLOG) + (ALIGN(ABSOLUTE(.), 16) - ORIGIN(RAM));
+    HEAP_BYTES = DEFINED(TRIMMED_HEAP) ? TRIMMED_HEAP : RAM_BYTES - TAKEN;
     .heap (NOLOAD) : ALIGN(16) { heap_start = .; . += HEAP_BYTES; heap_end = .; } > RAM :NONE
+    .backlog (NOLOAD) : { *(.backlog) } > BACKLOG :NONE
     .retained (NOLOAD) : { *(.retained) } > RETAINED :NONE
 
     /DISCARD/ : { *(.ARM.exidx*) }

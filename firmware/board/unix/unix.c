@@ -18,6 +18,7 @@
 #define POWER_UP_FILL 0xA5
 
 uint32_t port_retained[RETAINED_BYTES / 4];
+uint32_t port_backlog[BACKLOG_BYTES / 4];
 static uint8_t storage[STORAGE_BYTES];
 static uint64_t heap[HEAP_BYTES / 8];
 static sigjmp_buf restart;
@@ -109,9 +110,14 @@ static void start_watchdog(void) {
     setitimer(ITIMER_VIRTUAL, &every_second, NULL);
 }
 
+static void lose_ram(void) {
+    memset(port_retained, POWER_UP_FILL, sizeof port_retained);
+    memset(port_backlog, POWER_UP_FILL, sizeof port_backlog);
+}
+
 static void cut_power(int signal_number) {
     (void)signal_number;
-    memset(port_retained, POWER_UP_FILL, sizeof port_retained);
+    lose_ram();
     port_reset();
 }
 
@@ -125,7 +131,7 @@ static void connect_power_switch(void) {
 
 int main(int argument_count, char **arguments) {
     dead_flash_mark = argument_count > 1 ? arguments[1] : NULL;
-    memset(port_retained, POWER_UP_FILL, sizeof port_retained);
+    lose_ram();
     memset(storage, 0xFF, sizeof storage);
     sigsetjmp(restart, true);
     port_feed_watchdog();

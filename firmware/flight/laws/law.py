@@ -7,7 +7,10 @@ from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
 from ..numeric.kernel import mul_div
 from ..numeric.scales import HALVE, ONE_Q20, Q4, Q10
+from ..numeric.viper import const
 from ..plan import Plan
+
+BUILT = const(-1)  # a bit for each law in this image: `nodekeeper build --laws` clears the others
 
 
 class Law:

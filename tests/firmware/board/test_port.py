@@ -35,8 +35,11 @@ def divide(a, b): return a / b
 def has_float(): return hasattr(builtins, "float")
 def recurse(): return recurse() + 1
 def key_byte(i): return board.key[i]
-def peek(i): return board.retained[i]
-def poke(i, value): board.retained[i] = value
+# Odd places are in the backlog, from its end, so each test of retained RAM covers both.
+def peek(i): return board.backlog[12288 - i] if i & 1 else board.retained[i]
+def poke(i, value):
+    if i & 1: board.backlog[12288 - i] = value
+    else: board.retained[i] = value
 
 def many_locals(a):
     b = c = d = e = f = g = h = i = j = k = l = m = n = o = p = q = r = s = t = a
