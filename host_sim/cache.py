@@ -1,4 +1,4 @@
-"""A cache of finished builds, named by the content of their inputs and shared between processes."""
+"""A cache of builds and results, named by their inputs' content and shared between processes."""
 
 import fcntl
 import hashlib
@@ -7,7 +7,12 @@ import shutil
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 KEPT_OF_A_KIND = 24
 # A build used this recently may be in use, so it stays whatever the count.
@@ -49,6 +54,34 @@ def cached(kind: str, inputs: Mapping[str, bytes], make: Callable[[Path], None])
             _prune(builds, kind)
         os.utime(folder.with_suffix(".lock"))
     return folder
+
+
+def remembered(
+    kind: str, inputs: object, compute: Callable[[], NDArray[np.float64]]
+) -> NDArray[np.float64]:
+    """Return what `compute` gave before for inputs with this `repr`, or else call it.
+
+    The world's code, the file of `compute` and the libraries' versions count among the inputs.
+    """
+
+    def make(folder: Path) -> None:
+        np.save(folder / "result.npy", compute())
+
+    code = _code_fingerprint(Path(compute.__code__.co_filename))
+    try:
+        folder = cached(kind, {"inputs": repr(inputs).encode(), "code": code.encode()}, make)
+        result: NDArray[np.float64] = np.load(folder / "result.npy")
+    except (OSError, ValueError, EOFError):  # A full, locked or damaged cache costs only time.
+        return compute()
+    return result
+
+
+@cache
+def _code_fingerprint(caller: Path) -> str:
+    world = Path(__file__).parent
+    libraries = {name: version(name).encode() for name in ("brahe", "numpy")}
+    sources = read_files(world, "**/*.py") | read_files(world, "**/*.c")
+    return _fingerprint({**libraries, **sources, "caller": caller.read_bytes()})
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

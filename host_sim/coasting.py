@@ -8,9 +8,14 @@ from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces, step_for
 from nodekeeper.host_sim.frames import Array, brahe_epoch
 from nodekeeper.host_sim.model import Crossing
+from nodekeeper.host_sim.real.air import Air
+from nodekeeper.host_sim.real.path import Path
+from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.trajectory import Trajectory
 from nodekeeper.host_sim.weather import Weather
+
+_SHORTEST_HALF_ORBIT_S = 2600.0
 
 
 def mean_elements(state_eci: Array) -> list[float]:
@@ -23,11 +28,35 @@ def mean_elements(state_eci: Array) -> list[float]:
     return [float(element) for element in mean]
 
 
+def real_path(
+    vehicle: Vehicle,
+    environment: EnvironmentConfig,
+    weather: Weather,
+    start_gps_s: float,
+    state: Array,
+    seed: int,
+) -> Path:
+    """Return a path under the `real` forces. `seed` draws the air, unless the weather has one."""
+    craft, air = vehicle.spacecraft, None
+    if environment.density and not weather.measured:
+        raise ValueError("environment.density names a file, but the weather holds no history")
+    if environment.atmosphere != "none" and craft.area_m2 * craft.drag_coefficient:
+        orbit = CircularOrbit.nearest(start_gps_s, state)
+        seed = seed if weather.seed is None else weather.seed
+        air = Air(environment, weather, orbit, start_gps_s, seed)
+    return Path(craft, environment, air, start_gps_s, state)
+
+
 def drag_free_crossings(
     vehicle: Vehicle, environment: EnvironmentConfig, start_gps_s: float, state: Array, count: int
 ) -> list[Crossing]:
     """Return the first `count` crossings, of both kinds, of a coast with no atmosphere."""
-    vacuum = environment.model_copy(update={"atmosphere": "none"})
+    if environment.model == "real":
+        path = Path(vehicle.spacecraft, environment, None, start_gps_s, state)
+        while len(path.crossings) < count:
+            path.fly_to(path.gps_s + _SHORTEST_HALF_ORBIT_S * (count - len(path.crossings)))
+        return path.crossings[:count]
+    vacuum = environment.in_vacuum()
     forces = Forces(vehicle.spacecraft, vacuum, step_for(vacuum, state))
     mass_kg = vehicle.spacecraft.mass_kg
     trajectory = Trajectory(forces, start_gps_s, state, mass_kg)
@@ -47,7 +76,11 @@ def bare_propagation(
     state: Array,
     days: float,
 ) -> Array:
-    """Return the state after a coast in brahe alone, with a Spacecraft's forces and steps."""
+    """Return the state after a coast with a spacecraft's forces and steps, and nothing else."""
+    if environment.model == "real":
+        path = real_path(vehicle, environment, weather, start_gps_s, state, seed=1)
+        path.fly_to(start_gps_s + days * DAY_S)
+        return path.state
     weather.install()
     forces = Forces(vehicle.spacecraft, environment, step_for(environment, state))
     propagator = forces.propagator(start_gps_s, state, vehicle.spacecraft.mass_kg)

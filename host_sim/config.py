@@ -1,17 +1,34 @@
 """The scenario sections that describe the world. The defaults are TMLA's (Blaes et al. 1992)."""
 
 import math
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Triple = tuple[float, float, float]
+Percent = Annotated[float, Field(ge=0, le=100)]
+Hours = Annotated[float, Field(ge=0.5, le=1e6)]
+GravityModel = Literal["egm2008", "ggm05s", "jgm3"]
+
+_REAL = "`real`: "  # Begins the description of a key that only the real world reads.
+_REAL_DEGREE = 40
 
 
 class Section(BaseModel):
     """A table of a scenario: immutable, with no unknown key and no NaN or infinity."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def real_keys(self) -> list[str]:
+        """Return the keys, here and in the tables within, that ask for the real world."""
+        keys = []
+        for key, field in type(self).model_fields.items():
+            value = getattr(self, key)
+            if isinstance(value, Section):
+                keys += [f"{key}.{inner}" for inner in value.real_keys()]
+            elif (field.description or "").startswith(_REAL) and value != field.default:
+                keys.append(key)
+        return keys
 
 
 class SpacecraftConfig(Section):
@@ -25,6 +42,15 @@ class SpacecraftConfig(Section):
     )
     area_m2: float = Field(default=1.0, ge=0, le=1e4, description="Area facing the airflow")
     drag_coefficient: float = Field(default=2.2, ge=0, le=10, description="Drag coefficient")
+    area_swing_percent: float = Field(
+        default=10.0,
+        ge=0,
+        le=90,
+        description=_REAL + "How far that area swings as an array that faces the Sun turns",
+    )
+    radiation_coefficient: float = Field(
+        default=1.3, ge=0, le=100, description=_REAL + "Sunlight presses on this times area_m2"
+    )
 
     @model_validator(mode="after")
     def _has_dry_mass(self) -> Self:
@@ -48,6 +74,24 @@ class ThrusterConfig(Section):
         default=0.1, ge=0, le=600, description="Shortest burn; a shorter command delivers nothing"
     )
     scale: float = Field(default=1.0, ge=0, le=10, description="True thrust over nominal thrust")
+    bias_percent: float = Field(
+        default=3.0, ge=0, le=20, description=_REAL + "Thrust error (1σ), drawn once for a run"
+    )
+    pointing_bias_deg: float = Field(
+        default=0.5, ge=0, le=10, description=_REAL + "Pointing error (1σ an axis), drawn once"
+    )
+    pointing_error_deg: float = Field(
+        default=0.2, ge=0, le=10, description=_REAL + "The same, drawn anew for each burn"
+    )
+    rise_s: float = Field(
+        default=0.01, ge=0, le=60, description=_REAL + "Time constant of the thrust's start"
+    )
+    tail_off_s: float = Field(
+        default=0.015, ge=0, le=60, description=_REAL + "Time constant of its end"
+    )
+    misfire_percent: float = Field(
+        default=0.2, ge=0, le=100, description=_REAL + "Share of the burns that deliver nothing"
+    )
 
 
 class OrbitConfig(Section):
@@ -130,22 +174,95 @@ class GpsConfig(Section):
     velocity_noise_per_s: float = Field(
         default=0.001, ge=0, le=0.1, description="Velocity error (m/s, 1σ) for each m of noise_m"
     )
+    tag_offset_s: float = Field(
+        default=0.017, ge=-1, le=1, description=_REAL + "A fix's time tag less its true time"
+    )
+    tag_jitter_s: float = Field(
+        default=1e-6, ge=0, le=0.01, description=_REAL + "Error of each tag (1σ) besides"
+    )
+    latency_s: float = Field(
+        default=0.3, ge=0, le=30, description=_REAL + "From a fix's tag to its arrival on the bus"
+    )
+    first_fix_s: float = Field(
+        default=30.0,
+        ge=0,
+        le=900,
+        description=_REAL + "Longest time from waking to a fix; the shortest is half of it",
+    )
+    dropouts_a_day: float = Field(
+        default=4.0, ge=0, le=200, description=_REAL + "How often the receiver loses its solution"
+    )
+    dropout_s: float = Field(
+        default=120.0, ge=1, le=86400, description=_REAL + "Mean length of such a loss"
+    )
 
 
 class EnvironmentConfig(Section):
     """The forces that act on every spacecraft."""
 
-    model: Literal["full", "paper"] = Field(
-        default="full", description="Numerical propagation, or the TMLA paper's circular model"
+    model: Literal["full", "real", "paper"] = Field(
+        default="full",
+        description="Exact models, the world with its errors, or the TMLA paper's circular model",
     )
-    gravity_degree: int = Field(default=8, ge=2, le=70, description="Degree of the EGM2008 field")
+    gravity_degree: int = Field(
+        default=8, ge=2, le=70, description=f"Degree of the field; in `real`, {_REAL_DEGREE}"
+    )
     gravity_order: int = Field(
-        default=8, ge=0, le=70, description="Order of the field, at most its degree"
+        default=8, ge=0, le=70, description="Its order, at most its degree; in `real`, its degree"
     )
     sun_moon: bool = Field(default=True, description="Include the pull of Sun and Moon")
     atmosphere: Literal["nrlmsise00", "harris-priester", "none"] = Field(
         default="nrlmsise00", description="Density model; harris-priester ignores the solar flux"
     )
+    gravity_model: GravityModel = Field(default="egm2008", description=_REAL + "Which field")
+    tides: bool = Field(
+        default=True, description=_REAL + "With sun_moon, include the tides of the solid Earth"
+    )
+    radiation_pressure: bool = Field(
+        default=True, description=_REAL + "Include sunlight, and the Earth's shadow"
+    )
+    earth_orientation: bool = Field(
+        default=True, description=_REAL + "Include precession, nutation, polar motion and UT1"
+    )
+    density_error_percent: tuple[Percent, Percent, Percent] = Field(
+        default=(6.0, 13.6, 10.4),
+        description=_REAL + "The density model's error (1σ of its logarithm), in three parts",
+    )
+    density_error_hours: tuple[Hours, Hours, Hours] = Field(
+        default=(1.1, 78.0, 1770.0), description=_REAL + "The correlation time of each part"
+    )
+    density: str | None = Field(
+        default=None,
+        min_length=1,
+        description=_REAL + "A file of measured density, whose history the air follows",
+    )
+
+    def in_vacuum(self) -> Self:
+        return self.model_copy(update={"atmosphere": "none", "density": None})
+
+    def gravity_alone(self) -> Self:
+        """Return the same Earth, with no air, Sun or Moon."""
+        return self.in_vacuum().model_copy(update={"sun_moon": False, "radiation_pressure": False})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _real_defaults(cls, table: object) -> object:
+        if not isinstance(table, dict):
+            return table
+        if table.get("density"):
+            table = {"model": "real", **table}
+        if table.get("model") != "real":
+            return table
+        degree = table.get("gravity_degree", _REAL_DEGREE)
+        return {"gravity_degree": degree, "gravity_order": degree, **table}
+
+    @model_validator(mode="after")
+    def _air_is_known(self) -> Self:
+        if self.model == "real" and self.atmosphere == "harris-priester":
+            raise ValueError('harris-priester has no storms: use it with model = "full"')
+        if self.density and self.atmosphere == "none":
+            raise ValueError('a density file needs air: leave out atmosphere = "none"')
+        return self
 
     @model_validator(mode="after")
     def _order_within_degree(self) -> Self:
@@ -217,12 +334,30 @@ class StationConfig(Section):
 
 
 class GroundConfig(Section):
-    """The stations that can reach the spacecraft."""
+    """The stations that can reach the spacecraft, and how well the ground knows the world."""
 
     stations: tuple[StationConfig, ...] = Field(
         default=(StationConfig(name="Svalbard", latitude_deg=78.23, longitude_deg=15.41),),
         max_length=64,
         description="Ground stations, each with name, latitude_deg, longitude_deg and mask_deg",
+    )
+    gravity_model: GravityModel = Field(
+        default="ggm05s", description=_REAL + "The ground's field, which is not the world's"
+    )
+    gravity_degree: int = Field(
+        default=50, ge=2, le=70, description=_REAL + "Degree and order of the ground's field"
+    )
+    ballistic_error_percent: float = Field(
+        default=20.0,
+        ge=-90,
+        le=500,
+        description=_REAL + "By how much the ground overrates the spacecraft's area",
+    )
+    orbit_error_m: float = Field(
+        default=10.0,
+        ge=0,
+        le=10000,
+        description=_REAL + "Error (1σ an axis) of the ground's orbit, with 1 mm/s for each m",
     )
 
 

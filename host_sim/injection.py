@@ -8,6 +8,7 @@ import brahe
 import numpy as np
 
 from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.cache import remembered
 from nodekeeper.host_sim.coasting import drag_free_crossings, mean_elements
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig, Vehicle
 from nodekeeper.host_sim.errors import InputError
@@ -69,10 +70,27 @@ def initial_state(
     if orbit.position_m is not None and orbit.velocity_mps is not None:
         state_ecef = np.array([*orbit.position_m, *orbit.velocity_mps])
         return _checked(ecef_to_eci(start_gps_s, state_ecef))
+    if environment.model == "paper":
+        return _designed_state(vehicle, environment, start_gps_s, dlong_deg, through)
+    return remembered(
+        "start",
+        (orbit, vehicle.spacecraft, environment.in_vacuum(), start_gps_s, dlong_deg, through),
+        lambda: _designed_state(vehicle, environment, start_gps_s, dlong_deg, through),
+    )
+
+
+def _designed_state(
+    vehicle: Vehicle,
+    environment: EnvironmentConfig,
+    start_gps_s: float,
+    dlong_deg: float | None,
+    through: tuple[str, float] | None,
+) -> Array:
+    orbit = vehicle.orbit
     axis_m, inclination_deg, step_deg = _nominal(orbit, dlong_deg)
     grid = None if through is None else _Grid(*through, dlong_deg or step_deg)
     elements = _placed(orbit, start_gps_s, axis_m, math.radians(inclination_deg), grid)
-    if environment.model == "full":
+    if environment.model != "paper":
         if abs(abs(inclination_deg - 90) - (90 - _CRITICAL_DEG)) < 0.03:
             raise InputError(
                 f"mean elements are singular at {inclination_deg:g}°, the critical inclination: "
@@ -81,7 +99,7 @@ def initial_state(
         _checked(elements.state_eci())
         elements = _Trim(vehicle, environment, start_gps_s).apply(elements, step_deg, grid)
     elements = replace(elements, axis_m=elements.axis_m + orbit.altitude_offset_km * 1e3)
-    if environment.model == "full":
+    if environment.model != "paper":
         return _checked(elements.state_eci())
     circle = [
         elements.axis_m,
@@ -183,7 +201,9 @@ class _Trim:
         Each orbit turns the eccentricity vector a little about the frozen one, so the change is
         nearly linear in the vector, and the secant method finds its zero.
         """
-        zonal = self.environment.model_copy(update={"gravity_order": 0, "sun_moon": False})
+        zonal = self.environment.gravity_alone().model_copy(
+            update={"gravity_order": 0, "earth_orientation": False}
+        )
 
         def coast(eccentricity: complex) -> tuple[complex, complex]:
             nodes = self._nodes(zonal, replace(aim, eccentricity=eccentricity), "ascending", 2)

@@ -65,13 +65,15 @@ class SpacecraftModel(ABC):
     `thrust_factor`, a function of the ignition time that scales a burn's thrust.
     """
 
-    def __init__(self, vehicle: Vehicle, start_gps_s: float, seed: int) -> None:
+    def __init__(
+        self, vehicle: Vehicle, start_gps_s: float, seed: int, is_real: bool = False
+    ) -> None:
         self.start_gps_s = start_gps_s
         self.gps_s = start_gps_s
         self.crossings: list[Crossing] = []
         self.thrust_factor: Callable[[float], float] = lambda _gps_s: 1.0
-        self._thruster = Thruster(vehicle, start_gps_s, seed)
-        self._receiver = Receiver(vehicle.gps, seed)
+        self.receiver = Receiver(vehicle.gps, seed, is_real)
+        self._thruster = Thruster(vehicle, start_gps_s, seed, is_real)
 
     @property
     def burns(self) -> list[DeliveredBurn]:
@@ -129,20 +131,33 @@ class SpacecraftModel(ABC):
 
     def fix(self) -> Fix:
         """Return what the receiver reports now."""
-        state = eci_to_ecef(self.gps_s, self._state_at(self.gps_s))
-        return self._receiver.measure(self.gps_s, state)
+        return self.fix_at(self.gps_s - self.receiver.latency_s, self.receiver)
+
+    def fix_at(self, tag_gps_s: float, receiver: Receiver) -> Fix:
+        """Return the fix that a receiver on board tags with a time already flown."""
+        gps_s = receiver.true_gps_s(tag_gps_s)
+        return receiver.measure(tag_gps_s, eci_to_ecef(gps_s, self._state_at(gps_s)))
 
     def states_at(
         self, times_gps_s: Sequence[float] | Array, frame: Literal["eci", "ecef"] = "eci"
     ) -> Array:
         """Return one true state a row, for any times between the start and now."""
-        states = np.empty((len(times_gps_s), 6))
-        for row, gps_s in enumerate(map(float, times_gps_s)):
-            if not self.start_gps_s <= gps_s <= self.gps_s:
-                raise ValueError(f"{gps_s} s is outside the flown span")
-            state = self._state_at(gps_s)
-            states[row] = eci_to_ecef(gps_s, state) if frame == "ecef" else state
-        return states
+        times = np.asarray(times_gps_s, dtype=np.float64)
+        outside = times[~((self.start_gps_s <= times) & (times <= self.gps_s))]
+        if len(outside):
+            raise ValueError(f"{outside[0]} s is outside the flown span")
+        states = self._states_at(times)
+        if frame == "ecef":
+            states = np.array(list(map(eci_to_ecef, times.tolist(), states)))
+        return states.reshape(-1, 6)
+
+    def drag_history_mps(self, times_gps_s: Sequence[float] | Array) -> Array:
+        """Return `drag_delta_v_mps` as it was at times already flown; by default, evenly."""
+        span = (self.start_gps_s, self.gps_s)
+        return np.asarray(np.interp(times_gps_s, span, (0, self.drag_delta_v_mps)))
+
+    def _states_at(self, times_gps_s: Array) -> Array:
+        return np.array([self._state_at(gps_s) for gps_s in times_gps_s.tolist()])
 
     @abstractmethod
     def mean_orbit(self, gps_s: float) -> CircularOrbit:

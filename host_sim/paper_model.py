@@ -6,13 +6,16 @@ it as of the last such node, which makes a Hohmann pair the paper's instant corr
 
 import math
 from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import brahe
+import numpy as np
 
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, GM_M3PS2, Array
 from nodekeeper.host_sim.model import REENTRY_RADIUS_M, Crossing, ReentryError, SpacecraftModel
+from nodekeeper.host_sim.real.spacecraft import RealSpacecraft
 from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.spacecraft import Spacecraft
 from nodekeeper.host_sim.weather import Weather
@@ -45,6 +48,7 @@ class PaperSpacecraft(SpacecraftModel):
         self._sinks_mps: list[float] = []
         self._burns_applied = 0
         self._drag_mps = 0.0
+        self._tallies = [(start_gps_s, 0.0)]
         elements = brahe.state_eci_to_koe(state, brahe.AngleFormat.RADIANS).tolist()
         axis_m, _, inclination, raan, _, _ = elements
         x, y, z = state[:3].tolist()
@@ -57,6 +61,10 @@ class PaperSpacecraft(SpacecraftModel):
     @property
     def drag_delta_v_mps(self) -> float:
         return self._drag_mps + self._drag_since_node_mps(self.gps_s)
+
+    def drag_history_mps(self, times_gps_s: Sequence[float] | Array) -> Array:
+        tallies = np.array([*self._tallies, (self.gps_s, self.drag_delta_v_mps)])
+        return np.asarray(np.interp(times_gps_s, *tallies.T))
 
     def abort(self) -> None:
         super().abort()
@@ -97,6 +105,7 @@ class PaperSpacecraft(SpacecraftModel):
             if radius_m < REENTRY_RADIUS_M:
                 raise ReentryError(node_gps_s)
             self._drag_mps += self._drag_since_node_mps(node_gps_s)
+            self._tallies.append((node_gps_s, self._drag_mps))
             _, raan = orbit.angles_rad(node_gps_s)
             self._begin(CircularOrbit(node_gps_s, radius_m, orbit.inclination_rad, raan))
 
@@ -134,5 +143,6 @@ def make_spacecraft(
     seed: int,
 ) -> SpacecraftModel:
     """Return the spacecraft that `environment.model` names."""
-    model = PaperSpacecraft if environment.model == "paper" else Spacecraft
+    models = {"paper": PaperSpacecraft, "full": Spacecraft, "real": RealSpacecraft}
+    model: Callable[..., SpacecraftModel] = models[environment.model]
     return model(vehicle, environment, weather, start_gps_s, state, seed)

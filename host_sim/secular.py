@@ -97,6 +97,16 @@ class CircularOrbit:
         since_s = phase % math.tau / latitude_radps
         return cls(gps_s - since_s, radius_m, inclination_rad, raan_rad - node_radps * since_s)
 
+    @classmethod
+    def nearest(cls, gps_s: float, state_eci: Array) -> "CircularOrbit":
+        """Return the circular orbit that best continues an osculating state."""
+        osculating = brahe.state_eci_to_koe(state_eci, brahe.AngleFormat.RADIANS)
+        axis_m, _, inclination, raan, perigee, anomaly = osculating.tolist()
+        phase = perigee + anomaly
+        # Only J2's swing of the axis matters here; the full theory is singular at 63.4°.
+        swing_m = 1.5 * brahe.J2_EARTH * (EARTH_RADIUS_M * math.sin(inclination)) ** 2 / axis_m
+        return cls.through(gps_s, axis_m - swing_m * math.cos(2 * phase), inclination, raan, phase)
+
     @cached_property
     def rates_radps(self) -> tuple[float, float]:
         return rates_radps(self.radius_m, self.inclination_rad)

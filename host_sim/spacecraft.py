@@ -1,12 +1,13 @@
 """A spacecraft under the full force model."""
 
-import math
+from array import array
+from collections.abc import Sequence
 
-import brahe
+import numpy as np
 
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces, step_for
-from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
+from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.trajectory import Trajectory
@@ -37,10 +38,15 @@ class Spacecraft(SpacecraftModel):
         self._drag_gps_s = start_gps_s
         self._drag_mps2 = self._forces.drag_mps2(start_gps_s, state, self.mass_kg)
         self._drag_mps = 0.0
+        self._tallies = array("d", (start_gps_s, 0.0))  # Pairs of a time and the drag until then.
 
     @property
     def drag_delta_v_mps(self) -> float:
         return self._drag_mps + self._drag_mps2 * (self.gps_s - self._drag_gps_s)
+
+    def drag_history_mps(self, times_gps_s: Sequence[float] | Array) -> Array:
+        tallies = np.append(self._tallies, (self.gps_s, self.drag_delta_v_mps))
+        return np.asarray(np.interp(times_gps_s, tallies[::2], tallies[1::2]))
 
     def push(self, delta_v_mps: float) -> None:
         super().push(delta_v_mps)
@@ -48,13 +54,7 @@ class Spacecraft(SpacecraftModel):
         self._state = None
 
     def mean_orbit(self, gps_s: float) -> CircularOrbit:
-        osculating = brahe.state_eci_to_koe(self._state_at(gps_s), brahe.AngleFormat.RADIANS)
-        axis_m, _, inclination, raan, perigee, anomaly = osculating.tolist()
-        phase = perigee + anomaly
-        # Only J2's swing of the axis matters here; the full theory is singular at 63.4°.
-        swing_m = 1.5 * brahe.J2_EARTH * (EARTH_RADIUS_M * math.sin(inclination)) ** 2 / axis_m
-        axis_m -= swing_m * math.cos(2 * phase)
-        return CircularOrbit.through(gps_s, axis_m, inclination, raan, phase)
+        return CircularOrbit.nearest(gps_s, self._state_at(gps_s))
 
     def _fly_to(self, gps_s: float) -> None:
         self._weather.install()
@@ -85,3 +85,4 @@ class Spacecraft(SpacecraftModel):
         drag_mps2 = self._forces.drag_mps2(self.gps_s, self._state_at(self.gps_s), self.mass_kg)
         self._drag_mps += (self._drag_mps2 + drag_mps2) / 2 * (self.gps_s - self._drag_gps_s)
         self._drag_gps_s, self._drag_mps2 = self.gps_s, drag_mps2
+        self._tallies.extend((self.gps_s, self._drag_mps))

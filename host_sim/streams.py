@@ -10,6 +10,11 @@ class Stream(IntEnum):
     THRUSTER = 2
     PAYLOAD = 3
     ATTITUDE = 4
+    AIR = 5
+    THRUSTER_FLAWS = 6
+    RECEIVER_TIMING = 7
+    DROPOUTS = 8
+    GROUND = 9
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.value, seed])

@@ -5,7 +5,7 @@ from bisect import insort
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from nodekeeper.host_sim.config import Triple, Vehicle
+from nodekeeper.host_sim.config import ThrusterConfig, Triple, Vehicle
 from nodekeeper.host_sim.streams import Stream
 
 STANDARD_GRAVITY_MPS2 = 9.80665
@@ -29,6 +29,7 @@ class _Command:
     start_gps_s: float
     duration_s: float
     direction_rtn: Triple
+    strength: float
 
 
 @dataclass(slots=True)
@@ -60,13 +61,44 @@ class Pulse:
         return DeliveredBurn(self.maneuver, self.start_gps_s, self.duration_s, size, rtn_mps)
 
 
+class _Flaws:
+    """What a real thruster does wrong, besides the scatter of its thrust."""
+
+    def __init__(self, config: ThrusterConfig, seed: int) -> None:
+        self._config = config
+        self._random = Stream.THRUSTER_FLAWS.generator(seed)
+        self._strength = math.exp(config.bias_percent / 100 * self._random.standard_normal())
+        self._tilt_rad = math.radians(config.pointing_bias_deg) * self._random.standard_normal(3)
+
+    def spoil(self, command: _Command) -> _Command:
+        """Return the even pulse that has the impulse and direction of the real one."""
+        config = self._config
+        scatter_rad = math.radians(config.pointing_error_deg) * self._random.standard_normal(3)
+        (a, b, c), (x, y, z) = (self._tilt_rad + scatter_rad).tolist(), command.direction_rtn
+        x, y, z = x + b * z - c * y, y + c * x - a * z, z + a * y - b * x
+        size = math.hypot(x, y, z)
+        # Thrust rises as 1 − exp(−t / rise_s), and tails off from the level that it reached.
+        reached = -math.expm1(-command.duration_s / config.rise_s) if config.rise_s else 1.0
+        misfires = self._random.random() < config.misfire_percent / 100
+        return _Command(
+            command.maneuver,
+            command.start_gps_s + reached * config.rise_s,
+            command.duration_s + reached * (config.tail_off_s - config.rise_s),
+            (x / size, y / size, z / size),
+            0.0 if misfires else command.strength * self._strength,
+        )
+
+
 class Thruster:
     """Fires one command at a time. A burn's thrust is settled at ignition."""
 
-    def __init__(self, vehicle: Vehicle, start_gps_s: float, seed: int) -> None:
+    def __init__(
+        self, vehicle: Vehicle, start_gps_s: float, seed: int, is_real: bool = False
+    ) -> None:
         self.burns: list[DeliveredBurn] = []
         self._config = vehicle.thruster
         self._random = Stream.THRUSTER.generator(seed)
+        self._flaws = _Flaws(vehicle.thruster, seed) if is_real else None
         self._dry_mass_kg = vehicle.spacecraft.mass_kg - vehicle.spacecraft.propellant_kg
         self._tank_kg = vehicle.spacecraft.propellant_kg  # As the last finished burn left it.
         self._now_gps_s = start_gps_s
@@ -84,6 +116,11 @@ class Thruster:
     def mass_kg(self) -> float:
         return self._dry_mass_kg + self.propellant_kg
 
+    @property
+    def next_gps_s(self) -> float:
+        """The earliest time at which another pulse may start."""
+        return self._pending[0].start_gps_s if self._pending else math.inf
+
     def command(
         self, maneuver: int, start_gps_s: float, duration_s: float, direction_rtn: Sequence[float]
     ) -> None:
@@ -93,7 +130,10 @@ class Thruster:
         if not (0 <= duration_s < math.inf and 0 < size < math.inf):
             raise ValueError(f"a burn cannot last {duration_s} s along {direction_rtn}")
         radial, along, normal = (float(part) / size for part in direction_rtn)
-        command = _Command(maneuver, start_gps_s, duration_s, (radial, along, normal))
+        strength = float(duration_s >= self._config.min_pulse_s)
+        command = _Command(maneuver, start_gps_s, duration_s, (radial, along, normal), strength)
+        if self._flaws:
+            command = self._flaws.spoil(command)
         insort(self._pending, command, key=lambda queued: queued.start_gps_s)
 
     def abort(self) -> None:
@@ -124,7 +164,8 @@ class Thruster:
         duration_s = command.duration_s - (start_gps_s - command.start_gps_s)
         error = config.error_percent / 100 * float(self._random.standard_normal())
         thrust_n = config.thrust_n * config.scale * (1 + error) * thrust_factor(start_gps_s)
-        if command.duration_s < config.min_pulse_s or min(duration_s, thrust_n, self._tank_kg) <= 0:
+        thrust_n *= command.strength
+        if min(duration_s, thrust_n, self._tank_kg) <= 0:
             return None
         exhaust_mps = config.isp_s * STANDARD_GRAVITY_MPS2
         duration_s = min(duration_s, self._tank_kg * exhaust_mps / thrust_n)

@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from nodekeeper.hil.bench import formation
 from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, matching_bias_deg
 from nodekeeper.hil.ground.setup import Setup, grid_line, prepare_setup
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.errors import InputError
-from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.frames import Array, eci_to_ecef
 from nodekeeper.host_sim.injection import initial_state
+from nodekeeper.host_sim.streams import Stream
 from nodekeeper.host_sim.timescale import DAY_S, utc_to_gps_s
+
+_SPEED_ERROR_PER_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,26 @@ def _brief_one(
     else:
         step_deg, through = scenario.grid.step_deg, grid_line(scenario)
         state_eci = initial_state(scenario, scenario.environment, start_gps_s, step_deg, through)
-    setup = prepare_setup(scenario, start_gps_s, state_eci, days, leads)
+    known, known_eci = _as_the_ground_knows(scenario, start_gps_s, state_eci)
+    setup = replace(prepare_setup(known, start_gps_s, known_eci, days, leads), scenario=scenario)
     return Briefing(**vars(setup), state_eci=state_eci)
+
+
+def _as_the_ground_knows(
+    scenario: Scenario, gps_s: float, state_eci: Array
+) -> tuple[Scenario, Array]:
+    """In the real world the ground has neither the spacecraft's true drag nor its true orbit."""
+    if scenario.environment.model != "real":
+        return scenario, state_eci
+    ground, craft, orbit = scenario.ground, scenario.spacecraft, scenario.orbit
+    area_m2 = craft.area_m2 * (1 + ground.ballistic_error_percent / 100)
+    sigmas = ground.orbit_error_m * np.repeat([1, _SPEED_ERROR_PER_S], 3)
+    known_eci = state_eci + sigmas * Stream.GROUND.generator(scenario.seed).standard_normal(6)
+    if orbit.position_m:
+        ecef = tuple(eci_to_ecef(gps_s, known_eci).tolist())
+        orbit = orbit.model_copy(update={"position_m": ecef[:3], "velocity_mps": ecef[3:]})
+    known = {"spacecraft": craft.model_copy(update={"area_m2": area_m2}), "orbit": orbit}
+    return scenario.model_copy(update=known), known_eci
 
 
 def _behind(scenario: Scenario, leader: Briefing) -> Scenario:

@@ -39,10 +39,10 @@ def check(scenario: Scenario) -> None:
             f"{scenario.name}: control.keep_out_m and the laws {', '.join(FOLLOWING_LAWS)} need a "
             "leader. Name one in [formation], or choose another law and set keep_out_m = 0"
         )
-    if law in FOLLOWING_LAWS and (scenario.grid.shift_km or scenario.environment.model != "full"):
+    if law in FOLLOWING_LAWS and (scenario.grid.shift_km or scenario.environment.model == "paper"):
         raise InputError(
             f"{scenario.name}: the {law} law flies the leader's own track under full dynamics. "
-            'Set grid.shift_km = 0 and environment.model = "full"'
+            'Set grid.shift_km = 0 and environment.model = "full" or "real"'
         )
 
 
@@ -54,7 +54,7 @@ def trailing_state(
     The leader is propagated back by the lag, and its Earth-fixed state there is given the present
     date. That turns the plane with the Earth, and keeps every perturbation of the leader's orbit.
     """
-    vacuum = leader.environment.model_copy(update={"atmosphere": "none"})
+    vacuum = leader.environment.in_vacuum()
     forces = Forces(leader.spacecraft, vacuum, step_for(vacuum, leader_eci))
     propagator = forces.propagator(gps_s, leader_eci, leader.spacecraft.mass_kg)
     propagator.propagate_to(brahe_epoch(gps_s) - place.lag_s)
@@ -74,7 +74,7 @@ class Crosslink:
     ) -> None:
         assert ours.formation
         self._leader = leader
-        self._receiver = Receiver(its.gps, its.seed + 1)
+        self._receiver = Receiver(its.gps, its.seed + 1, its.environment.model == "real")
         self._delay_s = ours.formation.delay_hours * 3600
         self._faults = faults
         self._sent = 0
@@ -90,9 +90,7 @@ class Crosslink:
         if gps_s < self.next_gps_s:
             return []
         fix_ms = math.floor(self._leader.crossings[self._sent].gps_s * 1e3)
-        fix = self._receiver.measure(
-            fix_ms / 1e3, self._leader.states_at([fix_ms / 1e3], "ecef")[0]
-        )
+        fix = self._leader.fix_at(fix_ms / 1e3, self._receiver)
         self._sent += 1
         self._free_gps_s = gps_s + _APART_S
         if self._faults.is_leader_silent(gps_s):

@@ -62,7 +62,8 @@ def fly(
                 if crossings and len(spacecraft.crossings) >= crossings:
                     # Go on to the next fix, without which the last node cannot be found.
                     last_gps_s = spacecraft.crossings[crossings - 1].gps_s
-                    end_gps_s = max(last_gps_s + briefing.scenario.gps.interval_s, spacecraft.gps_s)
+                    wait_s = briefing.scenario.gps.interval_s + spacecraft.receiver.latency_s
+                    end_gps_s = max(last_gps_s + wait_s, spacecraft.gps_s)
                 earliest = min(fleet, key=lambda member: member.next_gps_ms)
                 if earliest.next_gps_ms / 1e3 > end_gps_s:
                     for member in fleet:

@@ -1,7 +1,4 @@
-"""What the ground works out before a flight: the grid, the gravity signature, a reference orbit.
-
-All of it comes from drag-free propagations with the ground's own model, never from the run.
-"""
+"""What the ground works out before a flight: its model of the world, and the grid."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,18 +9,15 @@ from scipy.optimize import brentq
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim import secular
-from nodekeeper.host_sim.coasting import drag_free_crossings
-from nodekeeper.host_sim.config import OrbitConfig
+from nodekeeper.host_sim.config import EnvironmentConfig
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, SUN_RATE_RADPS, Array
-from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.timescale import DAY_S
 
 M_PER_DEG = EARTH_RADIUS_M * math.pi / 180
 KINDS = ("ascending", "descending")
 
-_FIT_CROSSINGS = 160
 _OBLIQUITY_FACTOR = math.cos(math.radians(23.44 / 2)) ** 4
 
 
@@ -57,23 +51,19 @@ class GridDesign:
         return round(self.period_s * 500)
 
 
-@dataclass(frozen=True)
-class Signature:
-    series_m: Array
-    """By kind of node, then term (constant, cos λ, sin λ, cos 2λ, …), then (east, timing)."""
-    residual_m: float
-
-    def at(self, crossing: Crossing) -> Array:
-        harmonics = self.series_m.shape[1] // 2
-        basis = _basis(np.array([crossing.longitude_deg]), harmonics)[0]
-        return np.asarray(basis @ self.series_m[KINDS.index(crossing.kind)])
-
-    def words(self) -> list[int]:
-        words = [dictionary.load().constants["signature_version"], self.series_m.shape[1] // 2]
-        for series_m in self.series_m:
-            pairs_m = series_m[1:].reshape(-1, 2, 2).transpose(0, 2, 1)
-            words += [round(1e3 * value) for value in (*series_m[0], *pairs_m.flat)]
-        return words
+def ground_environment(scenario: Scenario) -> EnvironmentConfig:
+    """Return the world as the ground models it. Only in `real` is that not the world itself."""
+    environment, ground = scenario.environment, scenario.ground
+    if environment.model != "real":
+        return environment
+    own = {
+        "gravity_model": ground.gravity_model,
+        "gravity_degree": ground.gravity_degree,
+        "gravity_order": ground.gravity_degree,
+        "density": None,
+        "density_error_percent": (0.0, 0.0, 0.0),
+    }
+    return environment.model_copy(update=own)
 
 
 def wrap_deg(degrees: Array) -> Array:
@@ -118,36 +108,6 @@ def drifting(grid: GridDesign, gps_s: float, east_km: float, days: float) -> Gri
     return replace(design_grid(grid.kind, dlong_deg, inclination_deg), anchor=anchor)
 
 
-def fit_signature(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> Signature:
-    """Fit what the gravity field does to the nodes of the frozen orbit on this grid.
-
-    The controlled node's constant is zero, and the other's is where a frozen orbit puts it.
-    """
-    orbit = OrbitConfig(inclination_deg=grid.inclination_deg)
-    vehicle = scenario.model_copy(update={"orbit": orbit})
-    environment = scenario.environment.model_copy(update={"sun_moon": False, "model": "full"})
-    state = initial_state(vehicle, environment, start_gps_s, grid.dlong_deg)
-    crossings = drag_free_crossings(vehicle, environment, start_gps_s, state, _FIT_CROSSINGS)
-    offsets_m = grid.offsets_m(crossings, crossings[0].gps_s, crossings[0].longitude_deg)
-    harmonics = min(environment.gravity_order, dictionary.load().constants["max_harmonics"])
-    longitudes_deg = np.array([crossing.longitude_deg for crossing in crossings])
-    trend = np.linspace(-1, 1, _FIT_CROSSINGS)
-    design = np.column_stack([trend, _basis(longitudes_deg, harmonics)])
-
-    # A short repeat cycle visits few longitudes; the cutoff leaves the unseen terms at zero.
-    fits = [np.linalg.lstsq(design[k::2], offsets_m[k::2], rcond=1e-2)[0] for k in (0, 1)]
-    left_m = np.concatenate([offsets_m[k::2] - design[k::2] @ fits[k] for k in (0, 1)])
-    series_m = np.array(fits)[:, 1:]
-    series_m[:, 0] -= series_m[KINDS.index(grid.kind), 0].copy()
-    return Signature(series_m, float(left_m.std(axis=0).max()))
-
-
 def reference_words(first_step: int, offsets_m: Array) -> list[int]:
     version = dictionary.load().constants["reference_version"]
     return [version, first_step, *(round(1e3 * value) for value in offsets_m.flat)]
-
-
-def _basis(longitudes_deg: Array, harmonics: int) -> Array:
-    angles = np.outer(np.radians(longitudes_deg), np.arange(1, harmonics + 1))
-    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(angles), -1)
-    return np.column_stack([np.ones(len(angles)), waves])

@@ -9,15 +9,16 @@ from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground.flight_dynamics import (
     M_PER_DEG,
     GridDesign,
-    Signature,
     design_grid,
     drifting,
-    fit_signature,
+    ground_environment,
 )
+from nodekeeper.hil.ground.signature import Signature, fit_signature
 from nodekeeper.hil.scenario.file import onboard_values
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.scenario.rules import RuleTable, compile_rules
 from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.cache import remembered
 from nodekeeper.host_sim.coasting import drag_free_crossings, mean_elements
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
@@ -63,12 +64,15 @@ def grid_line(scenario: Scenario) -> tuple[str, float] | None:
 def prepare_setup(
     scenario: Scenario, start_gps_s: float, state_eci: Array, days: float | None, leads: bool
 ) -> Setup:
-    """A spacecraft that `leads` others needs a fixed grid, which they take from it."""
-    wanted, environment, through = scenario.grid, scenario.environment, grid_line(scenario)
+    """Take the scenario and the state as the ground knows them, and use the ground's own model.
+
+    A spacecraft that `leads` others needs a fixed grid, which they take from it.
+    """
+    wanted, environment, through = scenario.grid, ground_environment(scenario), grid_line(scenario)
     grid = _grid(scenario, state_eci)
     # A run of so many crossings stops at the last of them; this only bounds it.
     days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
-    has_signature = wanted.signature and environment.model == "full"
+    has_signature = wanted.signature and environment.model != "paper"
     signature = fit_signature(scenario, grid, start_gps_s) if has_signature else None
     reference = None
     if wanted.reference:
@@ -121,10 +125,18 @@ def _reference(
     """The reference starts where the satellite would, had it no injection error."""
     orbit = scenario.orbit.model_copy(update={"altitude_offset_km": 0.0})
     vehicle = scenario.model_copy(update={"orbit": orbit})
-    state = initial_state(vehicle, scenario.environment, start_gps_s, scenario.grid.step_deg)
+    environment = ground_environment(scenario)
+    state = initial_state(vehicle, environment, start_gps_s, scenario.grid.step_deg)
     spare = dictionary.load().constants["reference_nodes"] + 4
     count = math.ceil(2 * days * DAY_S / grid.period_s) + spare
-    crossings = drag_free_crossings(vehicle, scenario.environment, start_gps_s, state, count)
+
+    def coast() -> Array:
+        crossings = drag_free_crossings(vehicle, environment, start_gps_s, state, count)
+        return np.array([(crossing.gps_s, *crossing.state_eci) for crossing in crossings])
+
+    inputs = vehicle.spacecraft, environment.in_vacuum(), start_gps_s, state.tolist(), count
+    rows = remembered("reference", inputs, coast)
+    crossings = [Crossing.at(float(row[0]), row[1:]) for row in rows]
     crossings = crossings[crossings[0].kind != grid.kind :]
     anchor = round(crossings[0].gps_s, 3), crossings[0].longitude_deg
     offsets_m = grid.offsets_m(crossings, *anchor)
@@ -155,6 +167,9 @@ def _derived_control(
         # Thin air changes the drift less, so the estimator may average for longer.
         "drift_noise_m": 0.1 if height_km < 550 else 0.03,
     }
+    if scenario.environment.model == "real":
+        least_s = dictionary.load().parameters["wake_lead_s"].default
+        derived["wake_lead_s"] = math.ceil(float(least_s) + scenario.gps.first_fix_s)
     if scenario.formation:
         derived |= _formation_control(scenario, grid.period_s)
     if not orbit.frozen or orbit.position_m:

@@ -235,6 +235,12 @@ class Scenario(Vehicle):
         has_orbit = self.orbit.altitude_km or self.orbit.position_m or self.start_from
         if not (self.grid.step_deg or has_orbit):
             raise ValueError("give grid.dlong_deg, grid.orbits and grid.days, or orbit.altitude_km")
+        if self.environment.model != "real" and (keys := self.real_keys()):
+            raise ValueError(f'{keys[0]} has no effect unless environment.model = "real"')
+        if self.environment.model == "real" and (
+            self.ground.gravity_model == self.environment.gravity_model
+        ):
+            raise ValueError("ground.gravity_model must differ from environment.gravity_model")
         members: list[Scenario] = [self, *self.companion.values()]
         for member in members:
             if member.formation and self.companion:

@@ -14,7 +14,19 @@ from nodekeeper.host_sim.thruster import FOREIGN, DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 
+FLAWLESS = dict.fromkeys(
+    ("bias_percent", "pointing_bias_deg", "pointing_error_deg", "rise_s", "tail_off_s"), 0
+)
 VACUUM = {"atmosphere": "none", "sun_moon": False}
+REAL_VACUUM = {
+    **VACUUM,
+    **{
+        "model": "real",
+        "gravity_degree": 8,
+        "radiation_pressure": False,
+        "earth_orientation": False,
+    },
+}
 FIELD = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
 EXHAUST_MPS = 275 * 9.80665
 
@@ -96,11 +108,12 @@ def test_earth_fixed_velocity_is_the_rate_of_earth_fixed_position(launch, start_
         (400, 20, (0.6, 0.8, 0)),  # 35 m/s, at once
     ],
 )
+@pytest.mark.parametrize("vacuum", [VACUUM, REAL_VACUUM], ids=["full", "real"])
 def test_a_burn_matches_the_rocket_equation_and_a_fine_integration(
-    launch, start_gps_s, tmla_state, thrust_n, duration_s, direction_rtn
+    launch, start_gps_s, tmla_state, vacuum, thrust_n, duration_s, direction_rtn
 ):
-    thruster = {"thrust_n": thrust_n, "error_percent": 0, "min_pulse_s": 0}
-    burned, coasted = launch(VACUUM, thruster=thruster), launch(VACUUM)
+    thruster = {"thrust_n": thrust_n, "error_percent": 0, "min_pulse_s": 0, **FLAWLESS}
+    burned, coasted = launch(vacuum, thruster=thruster), launch(vacuum)
     burned.command_burn(7, start_gps_s + 250, duration_s, direction_rtn)
     for spacecraft in (burned, coasted):
         spacecraft.advance(start_gps_s + 4500)
@@ -120,8 +133,11 @@ def test_a_burn_matches_the_rocket_equation_and_a_fine_integration(
     assert burn.rtn_mps == pytest.approx(burn.delta_v_mps * np.array(direction_rtn))
 
 
-def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(launch, start_gps_s):
-    aborted, short = launch(), launch()
+@pytest.mark.parametrize(("model", "within_m"), [("full", 0), ("real", 1e-3)])
+def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(
+    launch, start_gps_s, model, within_m
+):
+    aborted, short = (launch({"model": model}, thruster=FLAWLESS) for _ in range(2))
     aborted.command_burn(1, start_gps_s + 100, 500, (0, 1, 0))
     aborted.command_burn(1, start_gps_s + 900, 500, (0, 1, 0))
     short.command_burn(1, start_gps_s + 100, 50, (0, 1, 0))
@@ -130,15 +146,15 @@ def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(launch, sta
     for spacecraft in (aborted, short):
         spacecraft.advance(start_gps_s + 3000)
     assert aborted.burns == short.burns
-    assert np.array_equal(aborted.state_eci(), short.state_eci())
+    assert np.abs(np.subtract(aborted.state_eci(), short.state_eci())).max() <= within_m
 
 
-@pytest.mark.parametrize("model", ["full", "paper"])
+@pytest.mark.parametrize("model", ["full", "real", "paper"])
 @pytest.mark.parametrize("at_s", [240, 333.3])
 def test_a_push_moves_the_orbit_like_a_burn_and_leaves_the_thruster_alone(
     launch, start_gps_s, model, at_s
 ):
-    strong = {"thrust_n": 2300, "error_percent": 0, "min_pulse_s": 0, "isp_s": 20000}
+    strong = {"thrust_n": 2300, "error_percent": 0, "min_pulse_s": 0, "isp_s": 20000, **FLAWLESS}
     pushed, burned, coasted = (launch({"model": model}, thruster=strong) for _ in range(3))
     pushed.advance(start_gps_s + at_s)
     pushed.push(-0.1)
@@ -192,7 +208,7 @@ def test_each_spacecraft_flies_in_its_own_weather(launch, start_gps_s):
     assert active.drag_delta_v_mps > 8 * quiet.drag_delta_v_mps
 
 
-@pytest.mark.parametrize("model", ["full", "paper"])
+@pytest.mark.parametrize("model", ["full", "real", "paper"])
 def test_reentry_ends_the_run_and_keeps_the_record(launch, start_gps_s, model):
     spacecraft = launch({"model": model}, orbit={"altitude_km": 200}, spacecraft={"area_m2": 3})
     with pytest.raises(ReentryError, match=r"re-entered.*1999-06-0"):

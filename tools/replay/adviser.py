@@ -9,8 +9,9 @@ from typing import cast
 import numpy as np
 
 from nodekeeper.hil.bench.briefing import Briefing, brief
-from nodekeeper.hil.ground.flight_dynamics import KINDS, M_PER_DEG, Signature, design_grid
+from nodekeeper.hil.ground.flight_dynamics import KINDS, M_PER_DEG, design_grid
 from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.signature import Signature
 from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.scenario.model import GridConfig, Scenario
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig

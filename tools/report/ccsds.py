@@ -83,7 +83,7 @@ def _header(kind: str, comment: str) -> list[str]:
     return [
         f"CCSDS_{kind}_VERS = 2.0",
         f"COMMENT {comment}",
-        "COMMENT The simulated Earth turns uniformly and has no polar motion.",
+        "COMMENT Unless the model is real, the Earth turns uniformly and has no polar motion.",
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = NODEKEEPER",
     ]

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 
 from nodekeeper.hil import dictionary
+from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.tools.report.page import Block, Bullets, Code, Folded, Section, Table, Text
 from nodekeeper.tools.report.story import Story
 
@@ -30,7 +31,7 @@ def simulated(story: Story) -> Section:
     craft, thruster, gps = scenario.spacecraft, scenario.thruster, scenario.gps
     environment, grid = scenario.environment, story.flight.briefing.grid
     orbit = "the TMLA paper's circular orbit and fitted decay"
-    if environment.model == "full":
+    if environment.model != "paper":
         orbit = (
             f"integrated with gravity to {environment.gravity_degree}×{environment.gravity_order}, "
             f"{'with' if environment.sun_moon else 'without'} Sun and Moon, and with "
@@ -44,8 +45,7 @@ def simulated(story: Story) -> Section:
         f"Spacecraft: {craft.mass_kg:g} kg and {craft.area_m2:g} m², with a thruster of "
         f"{thruster.thrust_n:g} N that errs by {thruster.error_percent:g} % (1σ) in each burn.",
         f"Receiver: a fix every {gps.interval_s:g} s, with {gps.noise_m:g} m of error (1σ).",
-        "Not simulated: solar radiation pressure, tides, winds, attitude dynamics and pointing "
-        "error. The ground can send a command at any time.",
+        *_world(scenario),
     ]
     return Section("What was simulated", [Bullets(items)])
 
@@ -77,3 +77,30 @@ def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[list[s
             yield from _flattened(value, f"{prefix}{key}.")
         elif value is not None:
             yield [prefix + key, json.dumps(value, ensure_ascii=False)]
+
+
+def _world(scenario: Scenario) -> list[str]:
+    environment, ground = scenario.environment, scenario.ground
+    if environment.model != "real":
+        return [
+            "Not simulated: solar radiation pressure, tides, winds, attitude dynamics, and the "
+            "errors of the density model, of time tags, of pointing and of the ground's models. "
+            'The ground can send a command at any time. environment.model = "real" is harder.'
+        ]
+    forces = {
+        "solid tides": environment.tides and environment.sun_moon,
+        "radiation pressure": environment.radiation_pressure,
+        "the Earth's real orientation": environment.earth_orientation,
+        "storms every three hours, and an error of the density model": (
+            environment.atmosphere != "none"
+        ),
+    }
+    return [
+        f"The real world: {'; '.join(name for name, is_on in forces.items() if is_on)}. Time tags "
+        f"are {1e3 * scenario.gps.tag_offset_s:g} ms off, and the thruster's pointing by "
+        f"{scenario.thruster.pointing_bias_deg:g}° (1σ).",
+        f"The ground knew another field ({ground.gravity_model.upper()}, to degree "
+        f"{ground.gravity_degree}), the area to {ground.ballistic_error_percent:g} % and the orbit "
+        f"to {ground.orbit_error_m:g} m.",
+        "Not simulated: ocean tides, winds, the Earth's own radiation and attitude dynamics.",
+    ]

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nodekeeper.host_sim.forces import Forces
-from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.windows import Window, open_after
@@ -15,7 +13,6 @@ from nodekeeper.tools.report.sentences import speed
 from nodekeeper.tools.report.story import Story
 
 _DRAG_SAMPLES = 1000
-_GOLDEN = (5**0.5 - 1) / 2
 _NOMINAL_Q12 = 4096
 _LOW_BATTERY_PERCENT = 70
 _WINDOW_DAYS = 2.0
@@ -43,10 +40,9 @@ def burns(story: Story) -> Section:
         chart = story.chart("Δv so far (m/s)")
         spent_mps = np.cumsum([0, *sizes_mps, 0])
         chart.line([0, *days, story.days], spent_mps, "Spent", steps=True, width=1.8)
-        if story.scenario.environment.model == "full":
-            chart.line(*_drag_so_far(story), "Taken by drag", ORANGE)
-        else:
-            chart.level(spacecraft.drag_delta_v_mps, "Taken by drag in all", ORANGE)
+        drag_days = np.linspace(0, story.days, _DRAG_SAMPLES)
+        drag_mps = spacecraft.drag_history_mps(story.start_gps_s + drag_days * DAY_S)
+        chart.line(drag_days, drag_mps, "Taken by drag", ORANGE)
         blocks.append(chart.plot("What was spent, beside what drag took."))
     return Section("Burns", blocks)
 
@@ -61,21 +57,6 @@ def _burn_totals(story: Story) -> str:
         f"{counted(len(durations_s), 'burn')}, the longest of {max(durations_s):,.1f} s, used "
         f"{tank_kg - spacecraft.propellant_kg:.4g} kg of the tank's {tank_kg:g} kg."
     )
-
-
-def _drag_so_far(story: Story) -> tuple[Array, Array]:
-    """The world keeps only drag's total, so its course is sampled along the true path."""
-    spacecraft, scenario = story.flight.spacecraft, story.scenario
-    story.result.flown.weather.install()
-    forces = Forces(scenario.spacecraft, scenario.environment, step_s=60)
-    slots = np.arange(_DRAG_SAMPLES)
-    # An uneven place in each slot keeps the samples from locking onto the orbit's period.
-    shares = (slots + slots * _GOLDEN % 1) / _DRAG_SAMPLES
-    times_gps_s = story.start_gps_s + shares * (story.end_gps_s - story.start_gps_s)
-    states = zip(times_gps_s.tolist(), spacecraft.states_at(times_gps_s), strict=True)
-    so_far = np.cumsum([0, *(forces.drag_mps2(at, x, spacecraft.mass_kg) for at, x in states)])
-    so_far_mps = so_far / (so_far[-1] or 1) * spacecraft.drag_delta_v_mps
-    return np.linspace(0, story.days, _DRAG_SAMPLES + 1), so_far_mps
 
 
 def flux(story: Story) -> Section | None:

@@ -1,0 +1,147 @@
+"""What the gravity field does to each node, fitted to drag-free coasts in the ground's model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.ground.flight_dynamics import KINDS, GridDesign, ground_environment
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.host_sim.cache import remembered
+from nodekeeper.host_sim.coasting import drag_free_crossings
+from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig, Vehicle
+from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.injection import initial_state
+from nodekeeper.host_sim.model import Crossing
+
+_SHORT_FIT_CROSSINGS = 160
+_FIT_ORBITS = 160
+_LARGEST_COUNT = 2047  # of an overtone's unit
+
+
+@dataclass(frozen=True)
+class Signature:
+    series_m: Array
+    """By kind of node, then term (constant, cos λ, sin λ, cos 2λ, …), then (east, timing)."""
+    residual_m: float
+
+    def at(self, crossing: Crossing) -> Array:
+        harmonics = self.series_m.shape[1] // 2
+        basis = _basis(np.array([crossing.longitude_deg]), harmonics)[0]
+        return np.asarray(basis @ self.series_m[KINDS.index(crossing.kind)])
+
+    def words(self) -> list[int]:
+        """Return the table that the flight code's `Signature` describes."""
+        constants = dictionary.load().constants
+        # By order, then kind of node, then (east, timing), then (cos, sin).
+        waves_mm = 1e3 * self.series_m[:, 1:].reshape(2, -1, 2, 2).transpose(1, 0, 3, 2)
+        harmonics = min(len(waves_mm), constants["max_harmonics"])
+        words = [constants["signature_version"], harmonics]
+        for kind, constant_m in enumerate(self.series_m[:, 0]):
+            words += map(round, (*1e3 * constant_m, *waves_mm[:harmonics, kind].flat))
+        for order, wave_mm in enumerate(waves_mm[harmonics:], harmonics + 1):
+            if unit_mm := math.ceil(np.abs(wave_mm).max() / _LARGEST_COUNT):
+                counts = np.rint(wave_mm / unit_mm).astype(int).reshape(-1, 2).tolist()
+                words += [128 * unit_mm + order, *(4096 * c + s + 2048 for c, s in counts)]
+        return words
+
+
+def fit_signature(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> Signature:
+    """Fit what the gravity field does to the nodes of the frozen orbit on this grid.
+
+    The controlled node's constant is zero, and the other's is where a frozen orbit puts it.
+    """
+    environment = ground_environment(scenario).gravity_alone()
+    is_real = environment.model == "real"
+    if not is_real:
+        environment = environment.model_copy(update={"model": "full"})
+    vehicle = Vehicle(orbit=OrbitConfig(inclination_deg=grid.inclination_deg))
+
+    def fit() -> Array:
+        state = initial_state(vehicle, environment, start_gps_s, grid.dlong_deg)
+        method = _fit_every_order if is_real else _fit_low_orders
+        series_m, residual_m = method(_Coasts(environment, grid, start_gps_s, state))
+        series_m[:, 0] -= series_m[KINDS.index(grid.kind), 0].copy()
+        return np.append(series_m, residual_m)
+
+    constants = dictionary.load().constants
+    limits = constants["max_harmonics"], constants["max_overtones"]
+    inputs = environment, grid.kind, grid.dlong_deg, grid.inclination_deg, start_gps_s, limits
+    fitted = remembered("signature", inputs, fit)
+    return Signature(fitted[:-1].reshape(2, -1, 2), float(fitted[-1]))
+
+
+@dataclass(frozen=True)
+class _Coasts:
+    environment: EnvironmentConfig
+    grid: GridDesign
+    start_gps_s: float
+    state_eci: Array
+
+    def fly(self, count: int, east_deg: float = 0.0) -> tuple[Array, Array]:
+        """Return the longitudes and (east, timing) offsets of crossings, the ascending first."""
+        cos, sin = math.cos(math.radians(east_deg)), math.sin(math.radians(east_deg))
+        state = (self.state_eci.reshape(2, 3) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]).ravel()
+        crossings = drag_free_crossings(Vehicle(), self.environment, self.start_gps_s, state, count)
+        offsets_m = self.grid.offsets_m(crossings, crossings[0].gps_s, crossings[0].longitude_deg)
+        return np.array([crossing.longitude_deg for crossing in crossings]), offsets_m
+
+
+def _fit_low_orders(coasts: _Coasts) -> tuple[Array, float]:
+    """One short coast is enough for a small field, which has no resonance."""
+    longitudes_deg, offsets_m = coasts.fly(_SHORT_FIT_CROSSINGS)
+    harmonics = min(coasts.environment.gravity_order, dictionary.load().constants["max_harmonics"])
+    trend = np.linspace(-1, 1, _SHORT_FIT_CROSSINGS)
+    design = np.column_stack([trend, _basis(longitudes_deg, harmonics)])
+
+    # A short repeat cycle visits few longitudes; the cutoff leaves the unseen terms at zero.
+    fits = [np.linalg.lstsq(design[k::2], offsets_m[k::2], rcond=1e-2)[0] for k in (0, 1)]
+    left_m = np.concatenate([offsets_m[k::2] - design[k::2] @ fits[k] for k in (0, 1)])
+    return np.array(fits)[:, 1:], float(left_m.std(axis=0).max())
+
+
+def _fit_every_order(coasts: _Coasts) -> tuple[Array, float]:
+    """Fit the whole field, and keep the low orders and the largest of the rest.
+
+    A track that repeats visits too few longitudes to tell the orders apart, so more coasts are
+    flown between its lines. An order whose beat is slower than a coast is long is left out: the
+    flight code takes it for a change of drag, and holds the track against it.
+    """
+    orders, dlong_deg = coasts.environment.gravity_order, coasts.grid.dlong_deg
+    visited_deg = np.sort(np.arange(_FIT_ORBITS) * dlong_deg % 360)
+    gap_deg = float(np.diff(visited_deg, append=360).max())
+    count = math.ceil(gap_deg * (2 * orders + 10) / 360)
+    flown = [coasts.fly(2 * _FIT_ORBITS, gap_deg * index / count) for index in range(count)]
+    longitudes_deg, offsets_m = (np.concatenate(parts) for parts in zip(*flown, strict=True))
+    trends = np.kron(np.eye(count), np.vander(np.linspace(-1, 1, 2 * _FIT_ORBITS), 3))
+    waves = _basis(longitudes_deg, orders)[:, 1:]
+    design = np.column_stack([waves, trends])
+    fits = np.array([np.linalg.lstsq(design[k::2], offsets_m[k::2], 1e-4)[0] for k in (0, 1)])
+    waves_m = fits[:, : 2 * orders].reshape(2, orders, 2, 2)
+
+    beat_deg = np.abs((np.arange(1, orders + 1) * dlong_deg + 180) % 360 - 180)
+    is_slow = beat_deg * _FIT_ORBITS < 360
+    constants = dictionary.load().constants
+    # A node's time is measured far better than its longitude, so its part counts for more.
+    sizes = np.where(is_slow, 0, ((waves_m * (1, 4)) ** 2).sum(axis=(0, 2, 3)))
+    sizes[: constants["max_harmonics"]] = math.inf
+    is_minor = (
+        np.argsort(np.argsort(-sizes)) >= constants["max_harmonics"] + constants["max_overtones"]
+    )
+    dropped_m2 = (waves_m[:, is_minor & ~is_slow] ** 2).sum(axis=(0, 1, 2)) / 4
+    kept_m = np.where((is_slow | is_minor)[:, None, None], 0, waves_m).reshape(2, -1, 2)
+
+    left_m = np.concatenate([offsets_m[k::2] - design[k::2] @ fits[k] for k in (0, 1)])
+    rising_m, falling_m = (
+        (offsets_m[k::2] - waves[k::2] @ kept_m[k])[:_FIT_ORBITS] for k in (0, 1)
+    )
+    apart_m = (falling_m[:-1] - (rising_m[:-1] + rising_m[1:]) / 2).mean(axis=0)
+    series_m = np.concatenate([np.array([[np.zeros(2)], [apart_m]]), kept_m], axis=1)
+    return series_m, math.sqrt((left_m.var(axis=0) + dropped_m2).max())
+
+
+def _basis(longitudes_deg: Array, harmonics: int) -> Array:
+    angles = np.outer(np.radians(longitudes_deg), np.arange(1, harmonics + 1))
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(angles), -1)
+    return np.column_stack([np.ones(len(angles)), waves])

@@ -1,0 +1,65 @@
+"""The Sun, the Moon and the Earth's orientation from brahe, in the world's inertial frame.
+
+That frame is the crust's, less a uniform turn (see `frames`). The real Earth turns unevenly and
+about a moving axis, so the frame itself turns slowly against the stars. `spin` and `wobble` are
+that turn's rate: the part that is steady in space, and the part that goes round with the crust.
+"""
+
+import math
+from functools import cache, lru_cache
+
+import brahe
+import numpy as np
+
+from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, GPS_LESS_UT1_S, Array, brahe_epoch
+from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s
+
+KNOT_S = 6 * 3600.0
+SUN, MOON, WOBBLE, SPIN = slice(0, 3), slice(3, 6), slice(6, 8), slice(8, 11)
+_GPS_EPOCH_MJD = 44244
+
+
+@lru_cache(maxsize=256)
+def sky_at(knot: int, has_orientation: bool) -> Array:
+    """Return `Sky` of propagator.c, at `knot` × KNOT_S of GPS time."""
+    gps_s = knot * KNOT_S
+    epoch, utc_s = _epoch(knot), gps_s_to_utc_s(gps_s)
+    # UTC stands for UT1, which turns the Sun and Moon by at most 0.004°.
+    ahead_rad = EARTH_RATE_RADPS * (gps_s - GPS_LESS_UT1_S - utc_s)
+    cos, sin = math.cos(ahead_rad), math.sin(ahead_rad)
+    from_date = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    to_date = _precession(knot)
+    sky = np.zeros(11)
+    sky[SUN] = from_date @ to_date @ brahe.sun_position(epoch)
+    sky[MOON] = from_date @ to_date @ brahe.moon_position(epoch)
+    if has_orientation:
+        mjd = _GPS_EPOCH_MJD + utc_s / DAY_S
+        pole_x_rad, pole_y_rad = _record().get_pm(mjd)
+        sky[WOBBLE] = EARTH_RATE_RADPS * pole_x_rad, -EARTH_RATE_RADPS * pole_y_rad
+        turn = (_precession(knot + 1) - _precession(knot - 1)) @ to_date.T / (2 * KNOT_S)
+        slowing_radps = EARTH_RATE_RADPS * _record().get_lod(mjd) / DAY_S
+        sky[SPIN] = from_date @ (turn[1, 2], turn[2, 0], -slowing_radps)
+    return sky
+
+
+def _epoch(knot: int) -> brahe.Epoch:
+    return _gps_epoch() + knot * KNOT_S
+
+
+@cache
+def _gps_epoch() -> brahe.Epoch:
+    brahe_epoch(0.0)  # which gives brahe its Earth orientation
+    return brahe.Epoch.from_gps_seconds(0.0)
+
+
+@lru_cache(maxsize=8)
+def _precession(knot: int) -> Array:
+    """Return the rotation from GCRF to the equator of date, nutation included."""
+    rotation: Array = brahe.bias_precession_nutation(_epoch(knot))
+    return rotation
+
+
+@cache
+def _record() -> brahe.FileEOPProvider:
+    """The IERS's C04 series, from 1962. Its first and last values hold outside it."""
+    return brahe.FileEOPProvider.from_default_c04(True, "Hold")
