@@ -37,7 +37,8 @@ def test_the_board_finds_every_node_of_a_real_orbit(
 ) -> None:
     result = replay(find(pattern), obc="qemu")
     summary = result.summary
-    shown = ("crossings", "onboard_max_miss_m", "onboard_max_miss_s", "decay_m_per_day")
+    shown = ["crossings", "onboard_max_miss_m", "onboard_max_miss_s", "repeat_chance"]
+    shown += ["decay_m_per_day", "decay_sd_m_per_day"]
     print(pattern, cycle, *(f"{key}={summary[key]}" for key in shown), result.maneuvers)
     assert summary["onboard_crossings"] == summary["crossings"]
     assert summary["onboard_max_miss_m"] < 1

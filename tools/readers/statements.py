@@ -18,6 +18,7 @@ _OTHER_FRAME = re.compile(r"(EARTH)?([BM]1950|M50|EME50|M?J2000EC|(MOD|TOD)EC)|E
 _ZONE_NAME = re.compile(r"LOCAL(TIME)?|LCLG|[ECMP][SD]T|[CEW]ES?T|[JKIB]ST|MSK|AE[SD]T")
 _ZONE = re.compile(r"(?:utc|gmt) ?[-+]\d\d?(?::?\d\d)?(?![-\d])", re.IGNORECASE)
 _SCALE_IN_CELL = re.compile(r"(?:([A-Z]{2,4}|UT1)[= ])?(.*?\d)(?: ?\(?([A-Z]{2,4}|UT1)\)?)?", re.I)
+_PLAIN_STAMP = re.compile(r"[-\d]+[T ][\d:.]+")
 _ZONE_IN_CELL = re.compile(r"\d:?\d\d[.,\d]* ?(z|[-+]\d\d(:?\d\d)?)$", re.IGNORECASE)
 _STAMP_IN_TEXT = r"(\d{4}-\d\d-\d\d|\d\d? [a-z]{3} \d{4})([T ]\d\d?:\d\d(:\d\d(\.\d*)?)?)?"
 _EPOCH = re.compile(rf"(epoch|start|t0|origin)[\w ()]*?[:= ] *({_STAMP_IN_TEXT}Z?( \w+)?)", re.I)
@@ -149,6 +150,8 @@ def scale_word(word: str) -> str | None:
 
 def split_stamp(cell: str) -> tuple[str, Statement | None]:
     """Return a time without the scale that is named in its cell, and what the cell states."""
+    if _PLAIN_STAMP.fullmatch(cell):  # The usual case, which this settles sooner.
+        return cell, None
     if _ZONE_IN_CELL.search(cell) and (":" in cell or cell[-1] in "zZ"):
         return cell, Statement("UTC", "the time's own zone", Rank.ZONE)
     if (cell[-1:] > "9" or cell[-1:] == ")" or cell[:1] > "9" or cell.endswith("UT1")) and (
@@ -165,8 +168,9 @@ def read_later_comments(source: Source, after_line: int) -> Remarks:
     scales: dict[str, Statement] = {}
     frames: dict[str, Statement] = {}
     for text in source.lines():
-        is_keyed = is_comment(text) and (_SCALE_KEY.search(text) or _FRAME_KEY.search(text))
-        if is_keyed and source.line > after_line:
+        if text[0].isdigit() or source.line <= after_line or not is_comment(text):
+            continue
+        if _SCALE_KEY.search(text) or _FRAME_KEY.search(text):
             said = read_comment(text, source.line)
             for found, statements in ((scales, said.scales), (frames, said.frames)):
                 for item in statements:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import cast
 
-from nodekeeper.host_sim.textfile import read_text
+from nodekeeper.host_sim.textfile import MAX_LINE_CHARACTERS
 from nodekeeper.tools.readers.source import FormatError, Source, quoted
 
 HEAD_LINES = 400
@@ -16,7 +16,6 @@ BLANKS = {
     *("", "*", "-", "--", "---", "?", "nan", "-nan", "nat", "na", "<na>", "n/a", "#n/a"),
     *("null", "none", "\\n", "missing", "#value!", "#div/0!", "-nan(ind)", "1.#qnan"),
 }
-MAX_JSON_BYTES = 256_000_000
 
 _COMMENT = re.compile(r'[ \t"]*(?:#(?!N/A|VALUE!|DIV/0!)|%|//)')
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,. '’])\d{3}(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")  # noqa: RUF001
@@ -111,12 +110,21 @@ def rows(source: Source, delimiter: str | None) -> Iterator[tuple[bool, list[str
 
 
 def json_records(source: Source) -> Iterator[object]:
-    """Yield the items of a JSON list, or objects that follow one another, one at a time."""
-    text = read_text(source.path, min(source.limit_bytes, MAX_JSON_BYTES), source.note)
-    text, opening = text.replace("\xa0", " "), _JSON_LIST.match(text)
-    at, decoder = opening.end() if opening else 0, json.JSONDecoder()
+    """Yield the items of a JSON list, or objects that follow one another, as they are read."""
+    blocks, decoder = source.blocks(), json.JSONDecoder()
+    text, at = "", 0
+
+    def read_ahead() -> None:
+        nonlocal text, at
+        while len(text) - at < MAX_LINE_CHARACTERS and (block := next(blocks, None)) is not None:
+            text, at = text[at:] + block.replace("\xa0", " "), 0
+
+    read_ahead()
+    opening = _JSON_LIST.match(text)
+    at = opening.end() if opening else 0
     source.line, source.line_word = 0, "record"
     while True:
+        read_ahead()
         at = cast(re.Match[str], _JSON_BETWEEN.match(text, at)).end()
         if text[at : at + 1] == ("]" if opening else ""):
             if not (opening := _JSON_LIST.match(text, at + 1)):  # Lists may be joined end to end.

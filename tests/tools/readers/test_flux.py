@@ -246,6 +246,12 @@ def test_the_days_own_flux_is_found_among_other_columns(save, form):
     assert (table.first_day, screened(table)) == (FIRST, CLEAN)
 
 
+def test_json_is_read_across_blocks(save, monkeypatch):
+    monkeypatch.setattr(textfile, "BLOCK_BYTES", 50)
+    monkeypatch.setattr("nodekeeper.tools.readers.table.MAX_LINE_CHARACTERS", 300)
+    assert screened(read_flux(save(OBSERVATIONS["three readings a day in JSON"]))) == CLEAN
+
+
 def every_three_hours(head, row, values=STORM):
     rows = (row.format(day, 3 * i, flux, ap) for day, flux in WEEK for i, ap in enumerate(values))
     return "\n".join([head, *rows])
