@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import sys
 import time
 from collections.abc import Sequence
@@ -12,8 +11,7 @@ from typing import TYPE_CHECKING
 from nodekeeper.host_sim.errors import InputError, ToolError
 
 if TYPE_CHECKING:
-    from nodekeeper.hil.ground.packets import Packet, Value
-    from nodekeeper.hil.ground.uplink import Command
+    from nodekeeper.hil.ground.packets import Packet
     from nodekeeper.hil.targets.base import Target
 
 ANSWER_S = 2.5  # an erase of flash can make the board deaf for 2 s
@@ -67,8 +65,9 @@ def _build(arguments: argparse.Namespace) -> int:
     from nodekeeper.hil.builder.keys import bench_key, read_key
     from nodekeeper.hil.ground import packets
     from nodekeeper.hil.targets.serial_port import SerialTarget
+    from nodekeeper.tools.ops.words import parse_commands
 
-    commands = _commands(arguments.command.lower().replace("-", "_"), arguments.values)
+    commands = parse_commands(arguments.command, arguments.values)
     key = read_key(arguments.key) if arguments.key else bench_key()
     signed = [
         packets.encode_command(name, key, counter, **fields)
@@ -173,54 +172,3 @@ def _write_new(path: Path, data: bytes) -> None:
         if path.is_file():
             raise InputError(f"{path} exists. Remove it, or name a new file.") from None
         path.write_bytes(data)  # a pipe
-
-
-def _commands(name: str, values: list[str]) -> list["Command"]:
-    from nodekeeper.hil import dictionary
-    from nodekeeper.hil.ground.uplink import parameter_commands
-    from nodekeeper.hil.scenario.file import parse_setting
-
-    if name == "rules":
-        return _rule_commands(values)
-    known = [kind.name for kind in dictionary.load().group("command")]
-    if name not in ("set", *known):
-        raise InputError(f"unknown command {name!r}; use set, rules, {', '.join(known)}")
-    given: dict[str, str] = {}
-    for text in values:
-        key, equals, value = text.partition("=")
-        key = key.strip().lower().removeprefix("control.")
-        if not equals or not key:
-            raise InputError(f"{text!r} is not NAME=VALUE")
-        if key in given:
-            raise InputError(f"{key} is given twice")
-        given[key] = value
-    if name != "set":
-        return [(name, {key: _field(value) for key, value in given.items()})]
-    if not given:
-        raise InputError("set needs at least one KEY=VALUE, such as box_m=300")
-    return parameter_commands(dict(parse_setting(f"{k}={v}") for k, v in given.items()))
-
-
-def _rule_commands(values: list[str]) -> list["Command"]:
-    from nodekeeper.hil.ground.uplink import table_commands
-    from nodekeeper.hil.scenario.file import LIMIT_BYTES
-    from nodekeeper.hil.scenario.rules import RULEBOOKS, compile_rules
-    from nodekeeper.host_sim.textfile import read_text
-
-    if len(values) != 1:
-        raise InputError(f"rules takes one file, or one of {', '.join(RULEBOOKS)}")
-    source = values[0]
-    is_built_in = source in RULEBOOKS and not Path(source).is_file()
-    text = source if is_built_in else read_text(source, LIMIT_BYTES)
-    try:
-        return table_commands("rules", compile_rules(text).words)
-    except InputError as error:
-        raise InputError(str(error).replace("arbiter.rules", source, 1)) from None
-
-
-def _field(text: str) -> "Value":
-    """Return whole numbers, in decimal or hexadecimal and parted by commas, or a choice's name."""
-    parts = [part.strip().lower() for part in text.split(",")]
-    if not all(re.fullmatch(r"[-+]?([0-9]{1,20}|0x[0-9a-f]{1,16})", part) for part in parts):
-        return text.strip().lower()
-    return [int(part, 16 if "x" in part else 10) for part in parts]

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from nodekeeper.hil.bench.flight import Flight
+from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
 from nodekeeper.host_sim.timescale import GPS_EPOCH
@@ -29,13 +30,18 @@ def oem_text(flight: Flight) -> str:
     for start_gps_s, end_gps_s in pairwise(_segment_edges_gps_s(spacecraft)):
         steps = max(math.ceil((end_gps_s - start_gps_s) / _LONGEST_STEP_S), _DEGREE)
         times_gps_s = np.unique(np.linspace(start_gps_s, end_gps_s, steps + 1).round(3))
-        states_km = spacecraft.states_at(times_gps_s.clip(max=spacecraft.gps_s), "ecef") / 1e3
-        lines += ["", "META_START", *_metadata(flight)]
-        lines += [f"START_TIME = {_stamp(start_gps_s)}", f"STOP_TIME = {_stamp(end_gps_s)}"]
-        lines += ["INTERPOLATION = LAGRANGE", f"INTERPOLATION_DEGREE = {_DEGREE}", "META_STOP", ""]
-        for gps_s, state_km in zip(times_gps_s.tolist(), states_km.tolist(), strict=True):
-            lines.append(f"{_stamp(gps_s)} {_STATE.format(*state_km)}")
+        states = spacecraft.states_at(times_gps_s.clip(max=spacecraft.gps_s), "ecef")
+        lines += segment_lines(flight.briefing.scenario.name, times_gps_s, states)
     return "\n".join([*lines, ""])
+
+
+def segment_lines(name: str, times_gps_s: Array, states_ecef: Array) -> list[str]:
+    lines = ["", "META_START", *_metadata(name)]
+    lines += [f"START_TIME = {stamp(times_gps_s[0])}", f"STOP_TIME = {stamp(times_gps_s[-1])}"]
+    lines += ["INTERPOLATION = LAGRANGE", f"INTERPOLATION_DEGREE = {_DEGREE}", "META_STOP", ""]
+    for gps_s, state_km in zip(times_gps_s.tolist(), (states_ecef / 1e3).tolist(), strict=True):
+        lines.append(f"{stamp(gps_s)} {_STATE.format(*state_km)}")
+    return lines
 
 
 def opm_text(flight: Flight) -> str:
@@ -43,7 +49,12 @@ def opm_text(flight: Flight) -> str:
     spacecraft, craft = flight.spacecraft, flight.briefing.scenario.spacecraft
     state_km = spacecraft.states_at([spacecraft.start_gps_s], "ecef")[0] / 1e3
     lines = _header("OPM", "The start of a simulation, and the burns that it delivered.")
-    lines += ["", *_metadata(flight), "", f"EPOCH = {_stamp(spacecraft.start_gps_s)}"]
+    lines += [
+        "",
+        *_metadata(flight.briefing.scenario.name),
+        "",
+        f"EPOCH = {stamp(spacecraft.start_gps_s)}",
+    ]
     for key, value in zip(_STATE_KEYS, state_km, strict=True):
         lines.append(f"{key} = {value:.12f} [{'km/s' if 'DOT' in key else 'km'}]")
     lines += ["", f"MASS = {craft.mass_kg:.6f} [kg]", f"DRAG_AREA = {craft.area_m2:.6f} [m**2]"]
@@ -59,7 +70,7 @@ def _maneuvers(flight: Flight) -> Iterator[str]:
         change_kg = mass_kg * math.expm1(-burn.delta_v_mps / exhaust_mps)
         mass_kg += change_kg
         yield f"\nCOMMENT Maneuver {burn.maneuver}"
-        yield f"MAN_EPOCH_IGNITION = {_stamp(burn.start_gps_s)}"
+        yield f"MAN_EPOCH_IGNITION = {stamp(burn.start_gps_s)}"
         yield f"MAN_DURATION = {burn.duration_s:.6f} [s]"
         yield f"MAN_DELTA_MASS = {change_kg:.9e} [kg]"
         yield "MAN_REF_FRAME = RTN"
@@ -80,20 +91,24 @@ def _segment_edges_gps_s(spacecraft: SpacecraftModel) -> list[float]:
 
 
 def _header(kind: str, comment: str) -> list[str]:
+    return header_lines(
+        kind,
+        [comment, "Unless the model is real, the Earth turns uniformly and has no polar motion."],
+    )
+
+
+def header_lines(kind: str, comments: list[str]) -> list[str]:
     return [
         f"CCSDS_{kind}_VERS = 2.0",
-        f"COMMENT {comment}",
-        "COMMENT Unless the model is real, the Earth turns uniformly and has no polar motion.",
+        *(f"COMMENT {comment}" for comment in comments),
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = NODEKEEPER",
     ]
 
 
-def _metadata(flight: Flight) -> list[str]:
+def _metadata(name: str) -> list[str]:
     # The standard allows printable ASCII, and reads square brackets as a unit.
-    letters = (
-        c if " " <= c <= "~" and c not in "[]" else " " for c in flight.briefing.scenario.name
-    )
+    letters = (c if " " <= c <= "~" and c not in "[]" else " " for c in name)
     name = " ".join("".join(letters).split()) or "UNKNOWN"
     return [
         f"OBJECT_NAME = {name}",
@@ -104,6 +119,6 @@ def _metadata(flight: Flight) -> list[str]:
     ]
 
 
-def _stamp(gps_s: float) -> str:
+def stamp(gps_s: float) -> str:
     moment = GPS_EPOCH.replace(tzinfo=None) + timedelta(milliseconds=round(gps_s * 1e3))
     return moment.isoformat(timespec="milliseconds")

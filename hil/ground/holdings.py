@@ -1,0 +1,105 @@
+"""What a flight computer holds after a series of commands, and what it takes to change that."""
+
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.dictionary import Setting
+from nodekeeper.hil.ground import packets, units
+from nodekeeper.hil.ground.flight_dynamics import reference_words
+from nodekeeper.hil.ground.setup import Setup
+from nodekeeper.hil.ground.uplink import Command, grid_command, parameter_commands, table_commands
+
+
+@dataclass
+class Holdings:
+    """Choices are held as numbers, as the archive gives them."""
+
+    parameters: dict[int, int] = field(default_factory=dict)
+    propellant_mg: int | None = None
+    tables: dict[str, list[int]] = field(default_factory=dict)
+    grid: dict[str, Any] | None = None
+    """The fields of `set_grid`."""
+    flux_dsfu: int | None = None
+
+    @classmethod
+    def after(cls, commands: Iterable[Command]) -> Self:
+        declared = dictionary.load()
+        held, staged = cls(), [0] * declared.constants["rules_words"]
+        for name, given in commands:
+            kind = declared.packets[name]
+            fields: dict[str, Any] = packets.unpack_fields(kind, packets.pack_fields(kind, given))
+            if name == "initialize":
+                held = cls()
+            elif name == "set_parameter":
+                held.parameters[fields["parameter"]] = fields["value"]
+            elif name == "set_propellant":
+                held.propellant_mg = fields["propellant_mg"]
+            elif name == "flux":
+                held.flux_dsfu = fields["flux_dsfu"]
+            elif name == "set_grid":
+                held.grid = fields
+                held.tables.pop("reference", None)  # its steps were the old grid's
+            elif name == "load_table":
+                staged[fields["offset"] : fields["offset"] + len(fields["words"])] = fields["words"]
+            elif name == "activate_table":
+                words = staged[: fields["length"]]
+                if packets.crc16(struct.pack(f">{len(words)}i", *words)) == fields["crc"]:
+                    held.tables[declared.choices["table"][fields["table"]]] = words
+        return held
+
+    def setting(self, key: str) -> Setting:
+        """Return a `[control]` key's value."""
+        parameter = dictionary.load().parameters[key]
+        if parameter.number not in self.parameters:
+            return parameter.default
+        return units.setting(parameter, self.parameters[parameter.number])
+
+    def commands(self, before: "Holdings | None" = None) -> list[Command]:
+        """Return what makes a computer hold all this. The grid starts control, so it is late."""
+        before = before or Holdings()
+        commands: list[Command] = [
+            ("set_parameter", {"parameter": number, "value": value})
+            for number, value in sorted(self.parameters.items())
+            if value != before.parameters.get(number)
+        ]
+        if self.propellant_mg is not None and self.propellant_mg != before.propellant_mg:
+            commands.append(("set_propellant", {"propellant_mg": self.propellant_mg}))
+        for table, words in self.tables.items():
+            if table != "reference" and words != before.tables.get(table):
+                commands += table_commands(table, words)
+        if is_new_grid := self.grid != before.grid:
+            commands += [("set_grid", self.grid)] if self.grid else []
+        if self.flux_dsfu is not None and self.flux_dsfu != before.flux_dsfu:
+            commands.append(("flux", {"flux_dsfu": self.flux_dsfu}))
+        reference = self.tables.get("reference")
+        if reference and (is_new_grid or reference != before.tables.get("reference")):
+            commands += table_commands("reference", reference)
+        return commands
+
+
+def starting_commands(setup: Setup) -> list[Command]:
+    """Return what starts control."""
+    commands = parameter_commands(setup.control)
+    propellant_mg = round(setup.scenario.spacecraft.propellant_kg * 1e6)
+    commands.append(("set_propellant", {"propellant_mg": propellant_mg}))
+    commands += table_commands("rules", setup.rules.words)
+    if setup.signature:
+        commands += table_commands("signature", setup.signature.words())
+    return [*commands, grid_command(setup.grid)]
+
+
+def reference_commands(setup: Setup, gps_s: float) -> list[Command]:
+    """Return the reference's table from this time on, if there is a reference."""
+    reference, grid = setup.reference, setup.grid
+    if not (reference and grid.anchor):
+        return []
+    first = max(0, int((gps_s - grid.anchor[0]) * 2 / grid.period_s) - 1)
+    offsets_m = reference.offsets_m[first:][: dictionary.load().constants["reference_nodes"]]
+    return table_commands("reference", reference_words(first, offsets_m))
+
+
+def flux_command(flux_sfu: float) -> Command:
+    return "flux", {"flux_dsfu": round(10 * flux_sfu)}

@@ -1,0 +1,332 @@
+"""`nodekeeper ops`: operate a spacecraft from its mission's folder."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.tools.readers.options import OrbitOptions, add_orbit_arguments
+
+if TYPE_CHECKING:
+    from nodekeeper.hil.ground.archive import Entry
+    from nodekeeper.tools.ops.mission import Mission
+
+EXIT_NOT_DONE = 1
+
+_SEND = """commands:
+  hold | abort | resume        stop and enter safe mode; only drop the plan; leave safe mode
+  approve [MANEUVER]           by default, the plan that awaits approval
+  set KEY=VALUE ...            [control] keys, such as box_m=300
+  rules FILE                   the arbiter's rules
+  flux SFU | propellant KG | turn DEG
+  cancel NUMBER                take a command back, with the rest of its batch
+  packet HEX                   a command that another ground system has built
+  NAME FIELD=VALUE ...         any command of docs/reference/interface.md"""
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "ops",
+        help="operate a spacecraft",
+        description="Operate a spacecraft from one folder. See docs/guides/operations.md.",
+        epilog="Exit status: 0 done; 1 an upload or a command was refused, or a pass ended early; "
+        "2 bad input or a failed tool.",
+    )
+    steps = parser.add_subparsers(metavar="STEP", required=True)
+
+    def step(name: str, handler: Callable[..., int], text: str) -> argparse.ArgumentParser:
+        one = steps.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+        if name != "simulate":
+            one.add_argument("folder", type=Path, metavar="DIR", help="the mission's folder")
+        one.set_defaults(handler=handler if name in ("init", "simulate") else _opened(handler))
+        return one
+
+    def key_arguments(add: Callable[..., object]) -> None:
+        add("--key", type=Path, metavar="FILE", help="the key, if not where `init` was told")
+        add("--counter", type=int, metavar="N", help="a counter that was used elsewhere")
+
+    add = step("init", _init, "make a mission's folder").add_argument
+    add("--scenario", required=True, metavar="FILE", help="a TOML file, or a built-in name")
+    add("--key", type=Path, metavar="FILE", help="the board's key; default: the emulators' key")
+
+    one = step("plan", _plan, "work out the upload that is due, rehearse it, and queue it")
+    add = one.add_argument
+    add("--orbit", type=Path, metavar="FILE", help="any orbit file; default: from telemetry")
+    add("--out", type=Path, metavar="FILE", help="also sign the whole queue into this file")
+    add("--flux", type=float, metavar="SFU", help="the latest solar flux; default: the scenario's")
+    add("--days", type=float, metavar="N", help="how long to rehearse; default: 3")
+    add("--dry-run", action="store_true", help="show and rehearse it, but queue nothing")
+    add("--obc", default="unix", metavar="TARGET", help="to rehearse on; default: unix")
+    key_arguments(add)
+    add_orbit_arguments(one)
+
+    one = step("send", _send, "queue a burn, a hold, an approval or a setting")
+    one.epilog, one.formatter_class = _SEND, argparse.RawDescriptionHelpFormatter
+    add = one.add_argument
+    add("command", metavar="COMMAND")
+    add("values", nargs="*", metavar="VALUE")
+
+    add = step("pass", _pass, "send the queue and take the downlink").add_argument
+    add("--port", required=True, help="a serial port, tcp://HOST:PORT or udp://HOST:PORT")
+    add("--baud", type=int, default=115200, metavar="N", help="of a serial port; default: 115200")
+    add("--timeout", type=float, default=3.0, metavar="S", help="for one answer; default: 3")
+    add("--listen", type=float, default=0.0, metavar="S", help="then keep the link for this long")
+    key_arguments(add)
+
+    add = step("ingest", _ingest, "add telemetry that came another way").add_argument
+    add("files", type=Path, nargs="+", metavar="FILE", help="telemetry.bin, or a capture")
+
+    add = step("status", _status, "say how the mission stands, and write report.html").add_argument
+    add("--json", action="store_true", help="print the figures as one JSON object")
+
+    add = step("predict", _predict, "write the coming days as an OEM with covariance").add_argument
+    add("--days", type=float, default=3.0, metavar="N", help="from the last telemetry; default: 3")
+    add("--out", type=Path, required=True, metavar="FILE")
+    add("--flights", type=int, default=24, metavar="N", help="for the covariance; default: 24")
+    add("--obc", default="unix", metavar="TARGET", help="to fly them on; default: unix")
+
+    one = step("simulate", _simulate, "serve a simulated spacecraft to practice on")
+    add = one.add_argument
+    add("--scenario", required=True, metavar="FILE", help="a TOML file, or a built-in name")
+    add("--orbit", type=Path, required=True, metavar="FILE", help="it starts where this ends")
+    add("--port", type=int, default=0, metavar="N", help="TCP, on 127.0.0.1; default: a free one")
+    add("--days", type=float, default=7.0, metavar="N", help="default: 7")
+    add("--passes", type=int, default=4, metavar="N", help="in a day; default: 4")
+    add("--fault", action="append", default=[], metavar="KIND@DAY[+HOURS]", help="as for `run`")
+    add("--obc", default="auto", metavar="TARGET", help="auto (default), renode, qemu or unix")
+    add_orbit_arguments(one)
+
+
+def _opened(handler: Callable[..., int]) -> Callable[[argparse.Namespace], int]:
+    def run(arguments: argparse.Namespace) -> int:
+        from nodekeeper.hil.dictionary import LARGEST_I32
+        from nodekeeper.tools.ops.mission import Mission
+
+        with Mission(arguments.folder, vars(arguments).get("key")) as mission:
+            if (counter := vars(arguments).get("counter")) is not None:
+                _check("--counter", counter, 0, LARGEST_I32 - 1)
+                mission.archive.note_counter(counter)
+            return handler(mission, arguments)
+
+    return run
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from nodekeeper.tools.ops.mission import SCENARIO_FILE, create
+
+    create(arguments.folder, arguments.scenario, arguments.key)
+    _say(
+        f"Made {arguments.folder}. To change the mission, edit its {SCENARIO_FILE} and plan again."
+    )
+    if not arguments.key:
+        _say("Note: commands will be signed with the emulators' key. A real board needs --key.")
+    return 0
+
+
+def _plan(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from nodekeeper.hil.ground import packets, queue
+    from nodekeeper.host_sim.weather import FLUX_RANGE_SFU
+    from nodekeeper.tools.ops import telling
+    from nodekeeper.tools.ops.history import History
+    from nodekeeper.tools.ops.plan import due_upload
+    from nodekeeper.tools.ops.rehearsal import rehearse
+    from nodekeeper.tools.ops.twin import open_twin, read_start
+    from nodekeeper.tools.report.files import write_file
+
+    _check("--flux", arguments.flux, *FLUX_RANGE_SFU)
+    _check("--days", arguments.days, 0.25, 365)
+    if arguments.out:
+        mission.keys()  # fail before the work
+        _check_output(arguments.out, lambda head: head.startswith(b"\xc0\x00\x10"), "an upload")
+    with mission.alone("plan"):
+        history, start = History(mission.archive, mission.scenario), None
+        if arguments.orbit:
+            options = OrbitOptions.from_arguments(arguments)
+            start = read_start(arguments.orbit, options, mission.scenario, history.now_gps_s)
+        upload = due_upload(history, start, arguments.flux)
+        _say(*telling.upload_lines(upload))
+        if upload.commands:
+            with open_twin(arguments.obc) as target:
+                rehearsal = rehearse(upload, mission.scenario, target, arguments.days)
+            if rehearsal.failure:
+                message = (
+                    f"the upload failed its rehearsal: {rehearsal.failure}. Nothing was queued."
+                )
+                print(f"nodekeeper: {message}", file=sys.stderr)
+                return EXIT_NOT_DONE
+            _say(telling.rehearsal_line(rehearsal))
+        if arguments.dry_run:
+            return 0
+        if upload.commands:
+            entries = upload.add_to(mission.archive)
+            _say(f"Queued as {telling.numbers(entries)}, for the next pass.")
+    if arguments.out:
+        signed = queue.sign_all(mission.archive, mission.keys()[0])
+        write_file(arguments.out, b"".join(map(packets.frame, signed)))
+        _say(f"Wrote the whole queue to {arguments.out}, signed. Commands in it: {len(signed)}.")
+    return 0
+
+
+def _send(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from nodekeeper.tools.ops.orders import send
+
+    for entry in send(mission, arguments.command, arguments.values):
+        _tell(entry)
+    return 0
+
+
+def _pass(mission: "Mission", arguments: argparse.Namespace) -> int:
+    import time
+
+    from nodekeeper.hil.ground import queue
+    from nodekeeper.hil.ground.contact import Contact
+    from nodekeeper.hil.ground.links import ContactLostError, open_link
+
+    _check("--timeout", arguments.timeout, 0.01, 600)
+    _check("--listen", arguments.listen, 0, 86400)
+    _check("--baud", arguments.baud, 50, 10_000_000)
+    archive, is_whole = mission.archive, True
+    mission.keys()
+    with (
+        mission.alone("pass"),
+        open_link(arguments.port, arguments.timeout, arguments.baud) as link,
+    ):
+        contact = Contact(archive, link, mission.keys, 4, arguments.port, _tell)
+        try:
+            contact.send_queue()
+            end_s = time.monotonic() + arguments.listen
+            while time.monotonic() < end_s:
+                contact.listen()
+                contact.send_queue()
+        except ContactLostError as error:
+            is_whole = False
+            _say(f"The pass ended early: {error}.")
+    left = len(queue.waiting(archive))
+    _say(f"New packets: {contact.new_packets:,}. Commands left in the queue: {left}.")
+    if contact.used_older_key:
+        _say("Warning: the spacecraft answers to an older key. Change its key again.")
+    all_ran = all(entry.state == "done" for entry in contact.answered)
+    return 0 if is_whole and all_ran else EXIT_NOT_DONE
+
+
+def _ingest(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from nodekeeper.hil.ground import queue
+    from nodekeeper.tools.recordings.telemetry import Damage, read_bytes, scan
+
+    for path in arguments.files:
+        found = list(scan(read_bytes(path)))
+        heard = [item for item in found if not isinstance(item, Damage)]
+        if not heard:
+            raise InputError(f"{path} holds no telemetry. Give a telemetry.bin, or a capture.")
+        with mission.archive.transaction():
+            new = mission.archive.store(heard, ascii(path.name)[1:-1])
+            queue.take_answers(mission.archive, heard)
+        _say(f"{path}: {len(heard):,} packets, of which {new:,} are new.")
+        if skipped := sum(item.length for item in found if isinstance(item, Damage)):
+            print(f"Warning: {path}: skipped {skipped:,} damaged bytes.", file=sys.stderr)
+    return 0
+
+
+def _status(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from nodekeeper.tools.ops.history import History
+    from nodekeeper.tools.ops.report import figures, headline, status_page
+    from nodekeeper.tools.ops.status import Status
+    from nodekeeper.tools.report.files import write_file
+
+    status, path = (
+        Status(History(mission.archive, mission.scenario)),
+        mission.folder / "report.html",
+    )
+    if arguments.json:
+        print(json.dumps(status.summary, indent=2))
+    else:
+        _say(
+            f"{mission.scenario.name}: {headline(status)}.", *(f"  ! {a}" for a in status.attention)
+        )
+        for label, value, note in figures(status):
+            _say(f"  {label:<12} {value}" + (f" ({note})" if note else ""))
+        queued = status.summary["queue"]
+        _say(*(f"  {one['number']:>6}  {one['text']}" for one in queued[:5]))
+    write_file(path, status_page(status))
+    if not arguments.json:
+        _say(f"Report: {path.resolve()}")
+    return 0
+
+
+def _predict(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from nodekeeper.tools.ops import telling
+    from nodekeeper.tools.ops.history import History
+    from nodekeeper.tools.ops.oem import oem_text
+    from nodekeeper.tools.ops.predict import predict
+    from nodekeeper.tools.ops.twin import open_twin
+    from nodekeeper.tools.report.files import write_file
+
+    _check_output(arguments.out, lambda head: b"COMMENT Predicted" in head, "a prediction")
+    history, flights = History(mission.archive, mission.scenario), arguments.flights
+    with (
+        open_twin(arguments.obc) as target,
+        tqdm(total=flights, unit="flight", disable=None, leave=False) as bar,
+    ):
+        prediction = predict(history, arguments.days, target, flights, bar.update)
+    write_file(arguments.out, oem_text(prediction, mission.scenario.name))
+    _say(*telling.prediction_lines(prediction), f"Wrote {arguments.out}.")
+    return 0
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    import socket
+
+    _check("--days", arguments.days, 0, 5400)
+    _check("--passes", arguments.passes, 1, 100)
+    _check("--port", arguments.port, 0, 65535)
+    with socket.create_server(("127.0.0.1", arguments.port)) as server:  # first, for early callers
+        from nodekeeper.hil.ground.wording import when
+        from nodekeeper.hil.scenario.faults import parse_fault
+        from nodekeeper.hil.scenario.file import load_scenario
+        from nodekeeper.tools.ops.practice import Practice
+        from nodekeeper.tools.ops.twin import open_twin, read_start
+
+        scenario = load_scenario(arguments.scenario, {}, list(map(parse_fault, arguments.fault)))
+        start = read_start(arguments.orbit, OrbitOptions.from_arguments(arguments), scenario)
+        with open_twin(arguments.obc) as target:
+            practice = Practice(scenario, start, target, arguments.days)
+            _say(f"Flying on {target.name}, at tcp://127.0.0.1:{server.getsockname()[1]}")
+            for gps_s in practice.serve(server, arguments.passes):
+                _say(f"Ready for the pass of {when(gps_s)}.")
+    burns = practice.rig.spacecraft.burns
+    _say(f"The truth: {sum(burn.delta_v_mps for burn in burns):.4f} m/s in {len(burns)} burns.")
+    return 0
+
+
+def _check(option: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not (math.isfinite(value) and low <= value <= high):
+        raise InputError(f"{option} is {value:g}; give {low:,} to {high:,}")
+
+
+def _check_output(path: Path, is_ours: Callable[[bytes], bool], what: str) -> None:
+    """A slip of the hand must not replace the key, the archive or the orbit file."""
+    if path.is_file():
+        with path.open("rb") as file:
+            if (head := file.read(200)) and not is_ours(head):
+                raise InputError(f"{path} exists and is not {what}. Name another file.")
+    elif path.exists() or not path.absolute().parent.is_dir():
+        raise InputError(f"cannot write {path}: name a file in a folder that exists")
+
+
+def _tell(entry: "Entry") -> None:
+    from nodekeeper.hil.ground.wording import command_sentence
+
+    result = f" ({entry.result})" if entry.result not in ("", "accepted") else ""
+    _say(f"{entry.id:>6}  {entry.state:<8}  {command_sentence(*entry.command)}{result}")
+
+
+def _say(*lines: str) -> None:
+    """A name from a file must not steer the terminal."""
+    for line in lines:
+        print("".join(letter if letter.isprintable() else "?" for letter in line), flush=True)

@@ -1,0 +1,1 @@
+"""Operates a real spacecraft, from one folder: plans, passes, status and predictions."""

@@ -1,0 +1,367 @@
+"""Finds the orbit from telemetry: a numerical trajectory, fitted to the last nodes.
+
+Each node is a measured position. The unknowns are the first state, the drag in each half orbit,
+each burn's error, and small kicks for what the ground's model leaves out. All are scaled to a
+prior of N(0, 1), so the fit is least squares and its doubt can be sampled.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import brahe
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.host_sim import secular
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, ecef_to_eci
+from nodekeeper.host_sim.model import SpacecraftModel
+from nodekeeper.host_sim.thruster import DeliveredBurn
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import FLUX_RANGE_SFU, Weather
+from nodekeeper.tools.ops import linear
+from nodekeeper.tools.ops.history import Burn, History
+from nodekeeper.tools.ops.linear import AXIS, E_COS, E_SIN, NODE, TILT, Kicks, Linear
+from nodekeeper.tools.ops.twin import as_believed, launch, with_tank
+
+LEAST_NODES = 6
+
+_ARC_S = 2 * DAY_S
+_LEAD_S = 60.0  # from the trajectory's start to the first node
+_MOST_PASSES = 8
+_SETTLED_M = 1500.0  # a correction this small is left to the linear model
+_BAD_FIT_M = 150.0  # beyond the receiver's noise: then something has pushed the orbit
+
+# The priors, 1σ.
+_FIRST_STATE_M = 20e3
+_DRAG_SCALE = 1.0
+_WEATHER = (0.12, DAY_S)  # the share of drag that flux and storms change, and for how long
+_SHAPE_PER_DECAY = 0.25  # air is denser by day, and so changes the eccentricity
+_SHAPE_M, _PLANE_M = 0.3, 0.3  # each half orbit
+_INCLINATION_M = 15.0  # of `elements`
+_LARGEST_THRUST_DOUBT = 0.1
+
+
+@dataclass(frozen=True)
+class Fit:
+    """It reaches from the first node to `end_gps_s`, when the burns already decided are over."""
+
+    scenario: Scenario
+    """With the drag area that is expected from the end on."""
+    weather: Weather
+    linear: Linear
+    end_gps_s: float
+    nodes: int
+    residuals_m: Array
+    """Radial, along and normal, root mean square."""
+    model_error_m: Array
+    """The part of those that the receiver does not explain."""
+    thrust_doubt: float
+    _times_gps_s: Array
+    _early_gps_s: Array
+    """The same, with the burns' kicks put before all time."""
+    _kicks: Array
+    """By kick, then element, then unknown."""
+    _solution: Array
+    _information: Array
+    """Its upper triangular root."""
+
+    def states_eci(self, gps_s: Array) -> Array:
+        offsets = self.offsets(gps_s, self._solution)
+        return linear.displace(self.linear.reference.states_at(gps_s), offsets)
+
+    def draw(self, random: np.random.Generator) -> Array:
+        """Return errors that the fit may have."""
+        normal = random.standard_normal(len(self._solution))
+        return np.asarray(solve_triangular(self._information, normal))
+
+    def offsets(self, gps_s: Array, unknowns: Array) -> Array:
+        departures = Kicks(self._times_gps_s, self._kicks @ unknowns).at(gps_s)
+        return np.asarray((self.linear.offsets(gps_s) @ departures[..., None])[..., 0])
+
+    def kicks_near(self, other: Linear, unknowns: Array) -> Kicks:
+        """Return errors as kicks from another reference, on which the fit's burns lie far back."""
+        shift = self.linear.carry(other.reference.start_gps_s - self.linear.reference.start_gps_s)
+        return Kicks(self._early_gps_s, self._kicks @ unknowns @ shift.T)
+
+
+def fit_orbit(history: History, scenario: Scenario, until_gps_s: float) -> Fit:
+    """`until_gps_s` is how far the errors must reach."""
+    nodes = [node for node in history["node"] if node.choice("use") != "doubted"]
+    nodes = [node for node in nodes if node.gps_s >= nodes[-1].gps_s - _ARC_S]
+    if len(nodes) < LEAST_NODES:
+        raise InputError(
+            f"the archive's last two days hold {len(nodes)} usable nodes, and an orbit takes "
+            f"{LEAST_NODES}. Take a pass, or ingest telemetry."
+        )
+    while True:
+        fit = _Fitter(history, scenario, nodes, until_gps_s).solve()
+        if fit and fit.residuals_m.max() < _BAD_FIT_M + 3 * scenario.gps.noise_m:
+            return fit
+        if len(nodes) == LEAST_NODES:
+            raise InputError(
+                "no orbit fits the last nodes: something unreported has pushed the spacecraft, "
+                "or its receiver is wrong. Try again after a few more orbits."
+            )
+        nodes = nodes[-max(len(nodes) // 2, LEAST_NODES) :]
+
+
+class _Fitter:
+    def __init__(
+        self, history: History, scenario: Scenario, nodes: list[Packet], until_gps_s: float
+    ) -> None:
+        self._history = history
+        self._nodes = nodes
+        self._node_gps_s = np.array([node.gps_s for node in nodes])
+        self._positions_m = np.array(list(map(_position_eci_m, nodes)))
+        self._start_gps_s = math.floor(nodes[0].gps_s - _LEAD_S)
+        self._burns = [
+            burn
+            for burn in (*history.burns, *_decided_burns(history))
+            if burn.start_gps_s >= self._start_gps_s and burn.delta_v_mps > 0
+        ]
+        ends_gps_s = (burn.start_gps_s + burn.duration_s for burn in self._burns)
+        self._end_gps_s = math.ceil(max([history.now_gps_s, *ends_gps_s]))
+        self._until_gps_s = max(until_gps_s, self._end_gps_s)
+        scenario = with_tank(scenario, history.propellant_kg(self._start_gps_s) + 1e-3)
+        thruster = {
+            "error_percent": 0.0,
+            "min_pulse_s": 0.0,
+            "thrust_n": history.setting("thrust_n"),
+        }
+        world = scenario.environment
+        self._wanders = [_WEATHER]
+        if world.model == "real":
+            parts = zip(world.density_error_percent, world.density_error_hours, strict=True)
+            self._wanders += [(percent / 100, hours * 3600) for percent, hours in parts]
+        self._burn_doubt = scenario.thruster.error_percent / 100
+        self._scenario = as_believed(scenario, thruster=thruster)
+        reports = history["housekeeping"]
+        flux_sfu = reports[-1]["flux_dsfu"] / 10 if reports else 150.0
+        self._weather = Weather.constant(float(np.clip(flux_sfu, *FLUX_RANGE_SFU)))
+        estimates = history["estimate"]
+        doubt = estimates[-1]["thrust_sd_q12"] / 4096 if estimates else math.inf
+        self._thrust_doubt = min(doubt, _LARGEST_THRUST_DOUBT)
+
+    def solve(self) -> Fit | None:
+        """Return None if the trajectory does not settle."""
+        state, drag_scale = self._first_guess(), 1.0
+        noise_m = np.full(3, max(self._scenario.gps.noise_m, 0.1))
+        for _ in range(_MOST_PASSES):
+            motion = Linear(self._fly(state, drag_scale))
+            times_gps_s, early_gps_s, kicks, drag = self._unknowns(motion, drag_scale)
+            design = motion.offsets(self._node_gps_s)[:, :3] @ Kicks(times_gps_s, kicks).at(
+                self._node_gps_s
+            )
+            misses_m = self._misses_m(motion)
+            prior = np.zeros(kicks.shape[2])
+            prior[6] = (1 - drag_scale) / _DRAG_SCALE
+            rows, values = self._inclination_rows(motion, kicks)
+            scatter_m = noise_m
+            for _ in range(3):  # the nodes tell their own scatter
+                weighted = np.vstack([*(design / scatter_m[:, None]), rows, np.eye(len(prior))])
+                wanted = np.concatenate([(misses_m / scatter_m).ravel(), values, prior])
+                root = qr(np.column_stack([weighted, wanted]), mode="r")[0][: len(prior)]
+                solution = solve_triangular(root[:, :-1], root[:, -1])
+                residuals_m = np.sqrt(np.mean((misses_m - design @ solution) ** 2, axis=0))
+                scatter_m = np.maximum(residuals_m * math.sqrt(1 + 4 / len(misses_m)), noise_m)
+            if np.abs(design @ solution).max() < _SETTLED_M:
+                coming = max(drag_scale + drag @ solution, 0.05)
+                return Fit(
+                    self._with_drag(coming),
+                    self._weather,
+                    motion,
+                    self._end_gps_s,
+                    len(self._nodes),
+                    residuals_m,
+                    np.sqrt(np.maximum(residuals_m**2 - noise_m**2, 0)),
+                    self._thrust_doubt,
+                    times_gps_s,
+                    early_gps_s,
+                    kicks,
+                    solution,
+                    root[:, :-1],
+                )
+            correction = motion.offsets(self._start_gps_s) @ solution[:6] * _FIRST_STATE_M
+            if np.abs(correction[:3]).max() > 50 * _FIRST_STATE_M:
+                break
+            state = linear.displace(state, correction)
+            drag_scale = float(np.clip(drag_scale + solution[6] * _DRAG_SCALE, 0.05, 20))
+        return None
+
+    def _with_drag(self, scale: float) -> Scenario:
+        area_m2 = self._scenario.spacecraft.area_m2 * scale
+        return as_believed(self._scenario, spacecraft={"area_m2": area_m2})
+
+    def _fly(self, state: Array, drag_scale: float) -> SpacecraftModel:
+        scenario = self._with_drag(drag_scale)
+        craft = launch(scenario, self._weather, self._start_gps_s, state)
+        strengths = {burn.start_gps_s: burn.strength for burn in self._burns}
+        craft.thrust_factor = lambda gps_s: strengths.get(gps_s, 1.0)
+        for burn in self._burns:
+            craft.command_burn(burn.maneuver, burn.start_gps_s, burn.duration_s, burn.direction_rtn)
+        craft.advance(self._end_gps_s + 1)
+        return craft
+
+    def _first_guess(self) -> Array:
+        """Return a state just before the first node, from the period and the inclination."""
+        first, tilt = self._nodes[0], self._inclination_rad()
+        axis_m = np.mean([node["radius_cm"] for node in self._nodes[:2]]) / 100
+        period_s = self._period_s(self._nodes[:5], axis_m)
+        for _ in range(4):
+            axis_m *= (period_s * secular.rates_radps(axis_m, tilt)[0] / math.tau) ** (2 / 3)
+        # At a node, J2 lifts the osculating axis and turns the plane by these amounts.
+        bulge = brahe.J2_EARTH * (EARTH_RADIUS_M / axis_m) ** 2
+        axis_m *= 1 + 1.5 * bulge * math.sin(tilt) ** 2
+        tilt += 3 / 8 * bulge * math.sin(2 * tilt)
+        position_m = self._positions_m[0]
+        radius_m = float(np.linalg.norm(position_m))
+        east = np.array([-position_m[1], position_m[0], 0]) / radius_m
+        north = np.array([0, 0, 1 if first.choice("kind") == "ascending" else -1])
+        speed_mps = math.sqrt(brahe.GM_EARTH * (2 / radius_m - 1 / axis_m))
+        velocity_mps = speed_mps * (math.cos(tilt) * east + math.sin(tilt) * north)
+        behind_m = np.array([0, (self._start_gps_s - first.gps_s) * speed_mps, 0, 0, 0, 0])
+        return linear.displace(np.concatenate([position_m, velocity_mps]), behind_m)
+
+    @staticmethod
+    def _period_s(nodes: list[Packet], axis_m: float) -> float:
+        alike = [node.gps_s for node in nodes if node["kind"] == nodes[0]["kind"]]
+        span_s = (alike[-1] if len(alike) > 1 else nodes[-1].gps_s) - alike[0]
+        halves = round(span_s / (math.pi * math.sqrt(axis_m**3 / brahe.GM_EARTH)))
+        return 2 * span_s / max(halves, 1)
+
+    def _inclination_rad(self) -> float:
+        """Return the last mean that was reported, or else the one that turns the plane as seen."""
+        if self._elements:
+            return math.radians(self._elements["inclination"] / ANGLE_PER_DEG)
+        alike = [
+            at for at, node in enumerate(self._nodes) if node["kind"] == self._nodes[0]["kind"]
+        ]
+        x_m, y_m, _ = self._positions_m[alike].T
+        turned = np.unwrap(np.arctan2(y_m, x_m))
+        node_radps = (turned[-1] - turned[0]) / max(np.ptp(self._node_gps_s[alike]), 1)
+        axis_m = float(np.linalg.norm(self._positions_m, axis=1).mean())
+        at_45_radps = secular.rates_radps(axis_m, math.pi / 4)[1]
+        return math.acos(np.clip(node_radps / at_45_radps * math.sqrt(0.5), -0.998, 0.998))
+
+    @property
+    def _elements(self) -> Packet | None:
+        """The last mean elements, unless they are old or the plane has been turned since."""
+        reports = self._history["elements"]
+        if not reports or reports[-1].gps_s < self._start_gps_s:
+            return None
+        since_gps_s = reports[-1].gps_s - 3 * DAY_S
+        recent = (burn for burn in self._history.burns if burn.start_gps_s > since_gps_s)
+        turned_mps = sum(abs(burn.direction_rtn[2]) * burn.delta_v_mps for burn in recent)
+        return reports[-1] if turned_mps < 0.01 else None
+
+    def _inclination_rows(self, motion: Linear, kicks: Array) -> tuple[Array, Array]:
+        """Nodes hardly show the inclination, so the onboard mean is a measurement too."""
+        report = self._elements
+        crossings = [
+            c for c in motion.reference.crossings if report and c.gps_s < report.gps_s + 60
+        ]
+        if report is None or not crossings:
+            return np.empty((0, kicks.shape[2])), np.empty(0)
+        normals = linear.axes(np.array([crossing.state_eci for crossing in crossings]))[:, 2]
+        tilts = np.arccos(normals[:, 2])
+        tilts -= 3 / 8 * brahe.J2_EARTH * (EARTH_RADIUS_M / motion.axis_m) ** 2 * np.sin(2 * tilts)
+        # The computer's mean forgets a 32nd at each node.
+        mean = np.average(tilts, weights=(31 / 32) ** np.arange(len(tilts))[::-1])
+        miss_m = (math.radians(report["inclination"] / ANGLE_PER_DEG) - mean) * motion.axis_m
+        gps = self._scenario.gps
+        doubt_m = math.hypot(_INCLINATION_M, gps.noise_m * gps.velocity_noise_per_s * 1e3 / 6)
+        return kicks[:1, TILT] / doubt_m, np.array([miss_m / doubt_m])
+
+    def _misses_m(self, motion: Linear) -> Array:
+        states = motion.reference.states_at(self._node_gps_s)
+        frames = linear.axes(states)
+        up_m, along_m, normal_m = (frames @ self._positions_m[..., None])[..., 0].T
+        radius_m = np.linalg.norm(states[:, :3], axis=1)
+        climb_mps, speed_mps, _ = (frames @ states[:, 3:, None])[..., 0].T
+        ahead_m = radius_m * np.arctan2(along_m, up_m)
+        above_m = np.hypot(up_m, along_m) - radius_m - climb_mps / speed_mps * ahead_m
+        return np.column_stack([above_m, ahead_m, normal_m])
+
+    def _unknowns(self, motion: Linear, drag_scale: float) -> tuple[Array, Array, Array, Array]:
+        """Return the kicks' times, twice as `Fit` has them, and the kicks for each unknown.
+
+        Also return what each unknown adds to the drag's scale after the end, the earlier the more.
+        """
+        craft, start_gps_s = motion.reference, self._start_gps_s
+        step_s = math.pi / motion.rate_radps
+        steps_gps_s = np.arange(
+            self._node_gps_s[0] + step_s / 2, self._until_gps_s + step_s, step_s
+        )
+        steps, burns = len(steps_gps_s), craft.burns
+        drag_mps2 = craft.drag_delta_v_mps / (craft.gps_s - start_gps_s)
+        decay_m = 2 * drag_mps2 * step_s / motion.rate_radps
+
+        apart_s = np.abs(steps_gps_s[:, None] - steps_gps_s)
+        wander = sum(share**2 * np.exp(-apart_s / span_s) for share, span_s in self._wanders)
+        drag = np.column_stack(
+            [np.full(steps, _DRAG_SCALE), drag_scale * np.linalg.cholesky(wander)]
+        )
+        shape_m = math.hypot(_SHAPE_M, _SHAPE_PER_DECAY * decay_m)
+        sizes_m = {E_COS: shape_m, E_SIN: shape_m, TILT: _PLANE_M, NODE: _PLANE_M}
+        # One kick in four steps keeps the unknowns few.
+        rough = np.arange(0, steps, 4)
+        first_burn = 7 + steps + len(sizes_m) * len(rough)
+        kicks = np.zeros((1 + steps + len(burns), 6, first_burn + 1 + 2 * len(burns)))
+        kicks[0, :, :6] = _FIRST_STATE_M * np.eye(6)
+        kicks[1 : 1 + steps, AXIS, 6 : 7 + steps] = -decay_m / drag_scale * drag
+        for number, (element, size_m) in enumerate(sizes_m.items()):
+            kicks[1 + rough, element, 7 + steps + number * len(rough) + rough // 4] = 2 * size_m
+        kicks[1 : 1 + steps] = motion.back(steps_gps_s) @ kicks[1 : 1 + steps]
+        for number, burn in enumerate(burns):
+            row, kick = kicks[1 + steps + number], motion.kick(burn)
+            row[:, first_burn] = kick * self._thrust_doubt
+            row[:, first_burn + 1 + 2 * number] = kick * self._burn_doubt
+            row[:, first_burn + 2 + 2 * number] = motion.kick(_sideways(burn))
+
+        left_s = np.maximum(self._until_gps_s + step_s - steps_gps_s, 0)
+        weights = np.where(steps_gps_s > self._end_gps_s - step_s, left_s, 0)
+        coming = np.zeros(kicks.shape[2])
+        coming[6 : 7 + steps] = weights @ drag / weights.sum()
+        burns_gps_s = [burn.start_gps_s + burn.duration_s / 2 for burn in burns]
+        times_gps_s = np.array([start_gps_s, *steps_gps_s, *burns_gps_s])
+        return (
+            times_gps_s,
+            np.array([start_gps_s, *steps_gps_s, *[-math.inf] * len(burns)]),
+            kicks,
+            coming,
+        )
+
+
+def _sideways(burn: DeliveredBurn) -> DeliveredBurn:
+    """Return what a degree of bad pointing adds: across a forward burn, or along a turn."""
+    _, along_mps, normal_mps = burn.rtn_mps
+    return replace(burn, rtn_mps=(0.0, math.radians(normal_mps), math.radians(along_mps)))
+
+
+def _position_eci_m(node: Packet) -> Array:
+    longitude = math.radians(node["longitude"] / ANGLE_PER_DEG)
+    x_m, y_m = (node["radius_cm"] / 100 * part(longitude) for part in (math.cos, math.sin))
+    return ecef_to_eci(node.gps_s, np.array([x_m, y_m, 0, 0, 0, 0]))[:3]
+
+
+def _decided_burns(history: History) -> list[Burn]:
+    """Return the open plan's burns that are not yet commanded, as nearly as its decision tells."""
+    plan = history.open_plan
+    if plan is None or not plan["delta_v_umps"]:
+        return []
+    commanded = history.burns_of(plan)
+    count = plan["burns"] - len(commanded)
+    along_mps = plan["along_track_umps"] / 1e6
+    along_mps -= sum(burn.delta_v_mps * burn.direction_rtn[1] for burn in commanded)
+    radius_m = history["node"][-1]["radius_cm"] / 100
+    half_period_s = math.pi * math.sqrt(radius_m**3 / brahe.GM_EARTH)
+    duration_s = abs(along_mps) / count * history.mass_kg / history.setting("thrust_n")
+    direction = (0.0, math.copysign(1, along_mps), 0.0)
+    starts_gps_s = plan.gps_s + plan["start_in_s"] + half_period_s * np.arange(plan["burns"])
+    return [
+        Burn(0, plan["maneuver"], gps_s, duration_s, direction, abs(along_mps) / count, 1.0)
+        for gps_s in np.maximum(starts_gps_s[-count:], history.now_gps_s).tolist()
+    ]

@@ -1,0 +1,278 @@
+"""What the archive says has happened: the track, the burns, the plans and the computer's state."""
+
+import math
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from nodekeeper.hil import dictionary
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
+from nodekeeper.hil.ground.holdings import Holdings
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, WEEK_S, Packet
+from nodekeeper.hil.ground.uplink import Command, parameter_commands
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.host_sim.config import Triple
+from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
+
+_THRUST_SHOWS_S = 6 * 3600.0  # after a burn, in the onboard estimate
+_PLAN_ENDINGS = ("plan_expired", "plan_dropped", "aborted", "burn_lost")
+
+
+@dataclass(frozen=True)
+class Burn:
+    """A burn that was commanded, cut short where an abort came."""
+
+    number: int
+    maneuver: int
+    start_gps_s: float
+    duration_s: float
+    direction_rtn: Triple
+    nominal_mps: float
+    strength: float
+    """Delivered over nominal thrust, by the onboard estimate after it."""
+
+    @property
+    def delta_v_mps(self) -> float:
+        return self.nominal_mps * self.strength
+
+
+class History:
+    """Where the archive holds no command for a setting, the scenario's is taken to be on board."""
+
+    def __init__(self, archive: Archive, scenario: Scenario) -> None:
+        self.archive = archive
+        self.scenario = scenario
+        self._packets: dict[str, list[Packet]] = {}
+
+    def __getitem__(self, name: str) -> list[Packet]:
+        """Return the packets of a kind, in order of time."""
+        if name not in self._packets:
+            self._packets[name] = self.archive.telemetry(name)
+        return self._packets[name]
+
+    def events(self, *names: str) -> list[Packet]:
+        return [event for event in self["event"] if event.choice("event") in names]
+
+    @cached_property
+    def span_gps_s(self) -> tuple[float, float] | None:
+        """The times of the oldest and the newest telemetry."""
+        lists = [self[name] for name in ("node", "housekeeping") if self[name]]
+        if not lists:
+            return None
+        newest = [found[-1].gps_s for found in (*lists, self["decision"], self["event"]) if found]
+        return min(found[0].gps_s for found in lists), max(newest)
+
+    @property
+    def now_gps_s(self) -> float:
+        return self.span_gps_s[1] if self.span_gps_s else -math.inf
+
+    # ------------------------------------------------------------ the computer
+
+    @cached_property
+    def commands_run(self) -> list[tuple[float, Command]]:
+        """Each command that has run, after a time that it did not precede."""
+        return [(e.settled_gps_s or -math.inf, e.command) for e in self.archive.commands("done")]
+
+    def setting(self, key: str, gps_s: float = math.inf) -> Any:  # noqa: ANN401 - by the key
+        """Return a `[control]` key's value on board, now or at a time."""
+        changes = self._changes.get(dictionary.load().parameters[key].number, [])
+        earlier = [command for since_gps_s, command in changes if since_gps_s <= gps_s]
+        return Holdings.after(earlier[-1:]).setting(key)
+
+    @cached_property
+    def _changes(self) -> dict[object, list[tuple[float, Command]]]:
+        craft, thruster = self.scenario.spacecraft, self.scenario.thruster
+        assumed = {
+            "thrust_n": thruster.thrust_n,
+            "isp_s": thruster.isp_s,
+            "dry_mass_kg": craft.mass_kg - craft.propellant_kg,
+            **self.scenario.control,
+        }
+        changes: dict[object, list[tuple[float, Command]]] = {}
+        first = [(-math.inf, command) for command in parameter_commands(assumed)]
+        for since_gps_s, (name, fields) in first + self.commands_run:
+            if name == "set_parameter":
+                changes.setdefault(fields["parameter"], []).append((since_gps_s, (name, fields)))
+        return changes
+
+    @cached_property
+    def safe_mode(self) -> tuple[str, float] | None:
+        """Why the computer is in safe mode, and since when."""
+        reasons, found = dictionary.load().choices["safe"], None
+        for packet in self.archive.telemetry("housekeeping", "event"):
+            name = packet.choice("event") if packet.name == "event" else packet.name
+            if name in ("housekeeping", "safe_mode", "resumed"):
+                code = (
+                    0
+                    if name == "resumed"
+                    else packet.fields.get("safe", packet.fields.get("value"))
+                )
+                reason = reasons[code] if code is not None and code < len(reasons) else str(code)
+                since_gps_s: float = found[1] if found and found[1] >= WEEK_S else packet.gps_s
+                found = (reason, since_gps_s) if code else None
+        return found
+
+    @property
+    def mode(self) -> str | None:
+        reports = [self[name][-1] for name in ("housekeeping", "node") if self[name]]
+        return max(reports, key=lambda p: p.gps_s).choice("mode") if reports else None
+
+    @property
+    def has_lost_its_upload(self) -> bool:
+        """Whether the computer has said so since it last took a grid."""
+        given = [gps_s for gps_s, (name, _) in self.commands_run if name == "set_grid"]
+        if not given or not self["housekeeping"]:
+            return False
+        last, safe = self["housekeeping"][-1], self.safe_mode
+        if last.choice("mode") == "idle":
+            return last.gps_s > given[-1]
+        return safe is not None and safe[0] == "state_lost" and safe[1] > given[-1]
+
+    def propellant_kg(self, gps_s: float = math.inf) -> float:
+        """Return the onboard count, as last reported by a time, less the burns since."""
+        reports = self.tank_reports[: bisect_right(self.tank_reports, gps_s, key=lambda p: p.gps_s)]
+        since_gps_s = reports[-1].gps_s if reports else -math.inf
+        full_kg = self.scenario.spacecraft.propellant_kg
+        count_kg = reports[-1]["propellant_mg"] / 1e6 if reports else full_kg
+        return max(count_kg - self._counted_kg(since_gps_s, gps_s), 0)
+
+    @cached_property
+    def tank_reports(self) -> list[Packet]:
+        return [report for report in self["housekeeping"] if report.choice("mode") != "idle"]
+
+    # ------------------------------------------------------------ the track
+
+    @cached_property
+    def held_nodes(self) -> list[Packet]:
+        """The nodes that were believed, of the kind that the grid holds, in Mode 2."""
+        return [
+            node
+            for node in self["node"]
+            if node.choice("mode") == "hold"
+            and node.choice("kind") == self.scenario.grid.node
+            and node.choice("use") in ("used", "restarted")
+        ]
+
+    @cached_property
+    def errors_m(self) -> list[tuple[float, float]]:
+        """Times, and how far east of its grid or reference the track then was."""
+        if not self.scenario.grid.reference:
+            return [(node.gps_s, node["error_mm"] / 1e3) for node in self.held_nodes]
+        seen = {math.floor(node.gps_s) for node in self.held_nodes}
+        return [(e.gps_s, e["error_mm"] / 1e3) for e in self["estimate"] if e.gps_s in seen]
+
+    def anchored(self, grid: dict[str, Any]) -> dict[str, Any]:
+        """Return a `set_grid` that names the line which Mode 1 has since chosen, if it has."""
+        nodes = self.held_nodes
+        if grid["anchored"] or not nodes or nodes[-1]["grid"] != self._last_grid_number:
+            return grid
+        node = nodes[-1]
+        longitude_deg = node["longitude"] / ANGLE_PER_DEG - node["error_mm"] / 1e3 / M_PER_DEG
+        week, tow_ms = divmod(round(node.gps_s * 1e3), WEEK_S * 1000)
+        place = {"week": week, "tow_ms": tow_ms, "longitude": packets.angle(longitude_deg)}
+        return {**grid, "anchored": 1, **place}
+
+    @property
+    def _last_grid_number(self) -> int:
+        return next(n["grid"] for n in reversed(self["node"]) if n.choice("mode") != "idle")
+
+    # ------------------------------------------------------------ burns and plans
+
+    @cached_property
+    def burns(self) -> list[Burn]:
+        """Those still to come are here too."""
+        estimates, burns = self["estimate"], []
+        for order, duration_s in self._orders:
+            gps_s = order.gps_s
+            at = bisect_left(estimates, gps_s + _THRUST_SHOWS_S, key=lambda e: e.gps_s)
+            strength = (
+                estimates[min(at, len(estimates) - 1)]["thrust_q12"] / 4096 if estimates else 1
+            )
+            mass_kg = self.setting("dry_mass_kg", gps_s) + self.propellant_kg(gps_s)
+            radial, along, cross = (order[f"{a}_q14"] / 2**14 for a in ("radial", "along", "cross"))
+            nominal_mps = self.setting("thrust_n", gps_s) * duration_s / mass_kg
+            numbers = order["burn"], order["maneuver"]
+            burns.append(
+                Burn(*numbers, gps_s, duration_s, (radial, along, cross), nominal_mps, strength)
+            )
+        return burns
+
+    @cached_property
+    def unheard_mps(self) -> float:
+        """The Δv of burns whose packets never came, by the onboard count of propellant."""
+        refills = [gps_s for gps_s, (name, _) in self.commands_run if name == "set_propellant"]
+        numbers = [order["burn"] for order, _ in self._orders]
+        is_whole = numbers[:1] == [1] and all((b - a) % 2**16 == 1 for a, b in pairwise(numbers))
+        heard_gps_s = self._orders[-1][0].gps_s if is_whole else -math.inf
+        total_mps = 0.0
+        for before, after in pairwise(self.tank_reports):
+            if after.gps_s > heard_gps_s and not any(
+                before.gps_s <= t < after.gps_s for t in refills
+            ):
+                used_kg = (before["propellant_mg"] - after["propellant_mg"]) / 1e6
+                missing_kg = used_kg - self._counted_kg(before.gps_s, after.gps_s)
+                mass_kg = self.setting("dry_mass_kg") + after["propellant_mg"] / 1e6
+                total_mps += self.exhaust_mps * missing_kg / mass_kg if used_kg >= 0 else 0
+        least_mps = self.setting("thrust_n") * self.setting("min_pulse_s") / self.mass_kg
+        return total_mps if total_mps > least_mps / 2 else 0.0
+
+    @cached_property
+    def open_plan(self) -> Packet | None:
+        """The decision on the plan that awaits approval or has burns yet to be commanded."""
+        started = [d for d in self["decision"] if d.choice("verdict") in ("go", "awaiting")]
+        if not started or self["decision"][-1]["maneuver"] != started[-1]["maneuver"]:
+            return None
+        plan = started[-1]
+        ended = [e for e in self.events(*_PLAN_ENDINGS) if e.gps_s >= plan.gps_s]
+        is_over = any(event["value"] == plan["maneuver"] for event in ended)
+        return None if is_over or len(self.burns_of(plan)) >= plan["burns"] else plan
+
+    @property
+    def awaiting(self) -> Packet | None:
+        """The plan that the spacecraft has no approval for, if there is still time to give one."""
+        plan = self.open_plan
+        if plan is None or plan.choice("verdict") != "awaiting" or self.burns_of(plan):
+            return None
+        approval = ("approve", {"maneuver": plan["maneuver"]})
+        given = any(c == approval and gps_s >= plan.gps_s - 60 for gps_s, c in self.commands_run)
+        return None if given or plan.gps_s + plan["start_in_s"] < self.now_gps_s else plan
+
+    def burns_of(self, plan: Packet) -> list[Burn]:
+        return [
+            b for b in self.burns if b.maneuver == plan["maneuver"] and b.start_gps_s > plan.gps_s
+        ]
+
+    @property
+    def exhaust_mps(self) -> float:
+        return float(self.setting("isp_s")) * STANDARD_GRAVITY_MPS2
+
+    @property
+    def mass_kg(self) -> float:
+        return float(self.setting("dry_mass_kg")) + self.propellant_kg()
+
+    @cached_property
+    def _orders(self) -> list[tuple[Packet, float]]:
+        """Each `burn`, without its repeats, and how long it ran."""
+        aborts: dict[int, list[float]] = {}
+        for event in self.events("aborted"):
+            aborts.setdefault(event["value"], []).append(event.gps_s)
+        orders = []
+        for order in {(p["burn"], p.gps_s): p for p in self["burn"]}.values():
+            cuts_s = (gps_s - order.gps_s for gps_s in aborts.get(order["maneuver"], ()))
+            run_s = min([order["duration_ms"] / 1e3, *(s for s in cuts_s if s > -WEEK_S)])
+            orders.append((order, max(run_s, 0.0)))
+        return orders
+
+    def _counted_kg(self, after_gps_s: float, until_gps_s: float) -> float:
+        """Return the propellant that the computer counted between two times, as it commanded."""
+        notice_s = self.setting("burn_notice_s")
+        first, last = (
+            bisect_right(self._orders, gps_s + notice_s + 1, key=lambda item: item[0].gps_s)
+            for gps_s in (after_gps_s, until_gps_s)
+        )
+        run_s = sum(duration_s for _, duration_s in self._orders[first:last])
+        return float(self.setting("thrust_n", after_gps_s)) * run_s / self.exhaust_mps

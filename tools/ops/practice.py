@@ -1,0 +1,54 @@
+"""A simulated spacecraft to practice on, which knows nothing of the ground but what it is sent."""
+
+import socket
+from collections.abc import Iterator
+
+from nodekeeper.hil.bench.flight import Rig
+from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.bench.radio import Radio
+from nodekeeper.hil.ground import packets
+from nodekeeper.hil.ground.packets import Deframer, Packet
+from nodekeeper.hil.ground.uplink import Uplink
+from nodekeeper.hil.scenario.model import Scenario
+from nodekeeper.hil.targets.base import Target
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.tools.api import prepare
+from nodekeeper.tools.ops.twin import Start, launch, placed
+
+
+class Practice:
+    """Each connection is a pass, in which time stands still. Between two, nothing is heard."""
+
+    def __init__(self, scenario: Scenario, start: Start, target: Target, days: float) -> None:
+        scenario = placed(scenario, start)
+        weather = prepare(scenario, days).weather
+        spacecraft = launch(scenario, weather, start.gps_s, start.state_eci)
+        self.rig = Rig(scenario, spacecraft, Lockstep(target), days)
+        self._days = days
+        self.radio = Radio(self.rig.exchange)
+        self.rig.listeners += [self.radio.hear, self._follow_counter]
+
+    def serve(self, server: socket.socket, passes_a_day: float) -> Iterator[float]:
+        """Yield the time of each pass as it comes up."""
+        for number in range(int(self._days * passes_a_day) + 1):
+            self.rig.fly_to(self.rig.spacecraft.start_gps_s + number * DAY_S / passes_a_day)
+            yield self.rig.gps_s
+            with server.accept()[0] as connection:
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._relay(connection)
+
+    def _relay(self, connection: socket.socket) -> None:
+        """Only commands reach the bus, as through a real radio."""
+        deframer = Deframer()
+        try:
+            while data := connection.recv(4096):
+                for command in filter(packets.decode_command, deframer.feed(data)):
+                    replies = self.radio.exchange([command], lambda _packet: True)
+                    connection.sendall(b"".join(packets.frame(reply.raw) for reply in replies))
+        except ConnectionError:
+            pass  # the pass has ended early
+
+    def _follow_counter(self, packet: Packet) -> None:
+        """The bench makes a reset with a command of its own."""
+        if packet.name == "ack":
+            self.rig.uplink = Uplink(self.rig.exchange, self.rig.bus.target.key, packet["counter"])

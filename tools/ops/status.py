@@ -1,0 +1,241 @@
+"""How the mission stands, from the archive alone: figures, and what needs attention."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from nodekeeper.hil.ground import queue
+from nodekeeper.hil.ground.archive import Entry
+from nodekeeper.hil.ground.packets import WEEK_S
+from nodekeeper.hil.ground.wording import command_sentence, when
+from nodekeeper.host_sim.frames import GM_M3PS2
+from nodekeeper.host_sim.timescale import DAY_S, iso_utc
+from nodekeeper.tools.ops.history import Burn, History
+from nodekeeper.tools.report.page import counted
+from nodekeeper.tools.report.sentences import duration, event_sentence, reason, speed, spoken
+
+VERSION = 1
+RECENT_S = 2 * DAY_S
+
+_FORECAST_FROM_S = 27 * DAY_S  # a turn of the Sun
+_LOW_TANK_DAYS = 90
+_ODD_THRUST = 0.25
+_ROUTINE_EVENTS = {
+    *("grid_anchored", "navigation_back", "aborted", "calibrated", "safe_mode", "resumed"),
+    *("table_activated", "plane_turned", "burn_slipped", "key_changed", "timed_ran"),
+}
+
+Verdict = Literal["no telemetry", "safe mode", "idle", "attention", "acquiring", "on track"]
+
+
+class Forecast(NamedTuple):
+    kg_per_day: float
+    days: float
+    """Until only the reserve is left."""
+    basis: str
+
+
+@dataclass
+class Status:
+    history: History
+
+    @property
+    def verdict(self) -> Verdict:
+        history = self.history
+        if not history.span_gps_s:
+            return "no telemetry"
+        if history.safe_mode:
+            return "safe mode"
+        if history.mode == "idle":
+            return "idle"
+        if self.attention:
+            return "attention"
+        return "on track" if history.mode == "hold" else "acquiring"
+
+    @cached_property
+    def flown(self) -> list[Burn]:
+        now_gps_s = self.history.now_gps_s
+        return [b for b in self.history.burns if b.start_gps_s <= now_gps_s and b.duration_s]
+
+    @cached_property
+    def scored_errors_m(self) -> list[float]:
+        """As a run scores them: from the end of the scenario's settling time, if that has come."""
+        history = self.history
+        reports = [node for node in history["node"] if node.choice("mode") != "idle"]
+        settle_s = history.scenario.requirements.settle_days * DAY_S
+        from_gps_s = reports[0].gps_s + settle_s if reports else 0
+        settled_m = [error_m for gps_s, error_m in history.errors_m if gps_s >= from_gps_s]
+        return settled_m or [error_m for _, error_m in history.errors_m]
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """At the rate that drag asks for, or at the rate of the last burns if that is higher."""
+        history = self.history
+        estimates = [
+            e for e in history["estimate"] if e.gps_s > history.now_gps_s - _FORECAST_FROM_S
+        ]
+        if not estimates or not history["node"]:
+            return None
+        # Each orbit's loss of height costs n·Δa / 2, and there are n / 2π orbits in a second.
+        rate_rad2ps2 = GM_M3PS2 / (history["node"][-1]["radius_cm"] / 100) ** 3
+        decay_m = float(np.median([estimate["decay_um"] for estimate in estimates])) / 1e6
+        daily_mps, basis = decay_m * rate_rad2ps2 / (4 * np.pi) * DAY_S, "drag"
+        days = (history.now_gps_s - estimates[0].gps_s) / DAY_S
+        recent = [burn for burn in self.flown if burn.start_gps_s > estimates[0].gps_s]
+        spent_mps = sum(burn.nominal_mps for burn in recent)
+        if (
+            days >= 7
+            and len({burn.maneuver for burn in recent}) > 2
+            and spent_mps > daily_mps * days
+        ):
+            daily_mps, basis = spent_mps / days, "burns"
+        kg_per_day = daily_mps * history.mass_kg / history.exhaust_mps
+        spare_kg = max(history.propellant_kg() - history.setting("reserve_kg"), 0)
+        basis = f"the {basis} of the last {duration(days * 1440)}"
+        return Forecast(kg_per_day, spare_kg / kg_per_day, basis) if kg_per_day > 0 else None
+
+    @cached_property
+    def attention(self) -> list[str]:
+        """Sentences, the most pressing first."""
+        return [*self._on_board(), *self._commands(), *self._events(), *self._gaps()]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        history, errors_m, forecast = self.history, self.scored_errors_m, self.forecast
+        span, safe, plan = history.span_gps_s, history.safe_mode, history.awaiting
+        estimates = history["estimate"]
+        return {
+            "version": VERSION,
+            "name": history.scenario.name,
+            "verdict": self.verdict,
+            "attention": self.attention,
+            "first_telemetry_utc": span and iso_utc(span[0]),
+            "last_telemetry_utc": span and iso_utc(span[1]),
+            "days": (span[1] - span[0]) / DAY_S if span else 0.0,
+            "mode": history.mode,
+            "safe_mode": safe and safe[0],
+            "safe_mode_day": max(safe[1] - span[0], 0) / DAY_S if safe and span else None,
+            "crossings": len(history["node"]),
+            "box_m": history.setting("box_m"),
+            "error_m": history.errors_m[-1][1] if errors_m else None,
+            "max_abs_error_m": max(map(abs, errors_m), default=None),
+            "error_sd_m": float(np.std(errors_m)) if len(errors_m) > 1 else None,
+            "delta_v_mps": sum(burn.delta_v_mps for burn in self.flown) + history.unheard_mps,
+            "maneuvers": len({burn.maneuver for burn in self.flown}),
+            "burns": [_burn_entry(burn) for burn in self.flown],
+            "thrust_ratio": estimates[-1]["thrust_q12"] / 4096 if estimates else None,
+            "propellant_kg": history.propellant_kg(),
+            "propellant_days": forecast and forecast.days,
+            "resets": max((boot["resets"] for boot in history["boot"]), default=0),
+            "awaiting_approval": [
+                {
+                    "maneuver": one["maneuver"],
+                    "start_utc": iso_utc(one.gps_s + one["start_in_s"]),
+                    "delta_v_mps": one["delta_v_umps"] / 1e6,
+                    "along_track_mps": one["along_track_umps"] / 1e6,
+                }
+                for one in ([plan] if plan else [])
+            ],
+            "queue": list(map(_command_entry, queue.waiting(history.archive))),
+            "counter": history.archive.counter,
+        }
+
+    def _on_board(self) -> list[str]:
+        history, found = self.history, []
+        if safe := history.safe_mode:
+            since = f" since {when(safe[1])}" if safe[1] >= WEEK_S else ""
+            found.append(
+                f"In safe mode ({spoken(safe[0])}){since}: no burn until `ops send DIR resume`."
+            )
+        if history.has_lost_its_upload:
+            found.append("The computer has lost what it was told. `ops plan` sends it again.")
+        if plan := history.awaiting:
+            found.append(
+                f"Maneuver {plan['maneuver']} ({speed(plan['delta_v_umps'] / 1e6)}) awaits "
+                f"approval, and would start at {when(plan.gps_s + plan['start_in_s'])}."
+            )
+        if history.setting("inhibit"):
+            found.append("Burns are inhibited.")
+        estimates, box_m = history["estimate"], history.setting("box_m")
+        if estimates and history.mode == "hold" and abs(estimates[-1]["error_mm"]) > 1e3 * box_m:
+            error_m = estimates[-1]["error_mm"] / 1e3
+            found.append(
+                f"The track is {abs(error_m):,.0f} m {'east' if error_m > 0 else 'west'} of its "
+                f"grid, outside its box of ±{box_m:,.0f} m."
+            )
+        last = history["decision"][-1] if history["decision"] else None
+        is_fresh = last and last.gps_s > history.now_gps_s - DAY_S / 4
+        if last and is_fresh and last["limit"] and not (safe or history.setting("inhibit")):
+            found.append(f"The last plan was vetoed{reason(last, ())}")
+        if estimates and abs(estimates[-1]["thrust_q12"] / 4096 - 1) > _ODD_THRUST:
+            found.append(
+                f"The thrust seems to be {estimates[-1]['thrust_q12'] / 40.96:.0f} % of nominal."
+            )
+        if self.forecast and self.forecast.days < _LOW_TANK_DAYS:
+            found.append(f"The propellant will last {self.forecast.days:.0f} more days.")
+        for machine in history["machine"][-1:]:
+            if machine["flash_failures"]:
+                found.append(f"{counted(machine['flash_failures'], 'write')} to flash failed.")
+        return found
+
+    def _commands(self) -> list[str]:
+        history, found = self.history, []
+        for entry in history.archive.commands("refused", "done"):
+            is_recent = (entry.settled_gps_s or np.inf) > history.now_gps_s - RECENT_S
+            if is_recent and (entry.state == "refused" or entry.result == "not_stored"):
+                fate = (
+                    "was refused: "
+                    if entry.state == "refused"
+                    else "ran, but a power cut would undo it: "
+                )
+                found.append(
+                    f"Command {entry.id}, “{command_sentence(*entry.command)}”, "
+                    f"{fate}{entry.result}."
+                )
+        return found
+
+    def _events(self) -> list[str]:
+        history = self.history
+        recent = [e for e in history["event"] if e.gps_s > history.now_gps_s - RECENT_S]
+        by_name: dict[str, list[Any]] = {}
+        for event in recent:
+            if event.choice("event") not in _ROUTINE_EVENTS:
+                by_name.setdefault(event.choice("event"), []).append(event)
+        return [
+            f"{when(alike[-1].gps_s)}: {event_sentence(alike[-1])}"
+            + (f" ({len(alike)} such events in two days.)" if len(alike) > 1 else "")
+            for alike in by_name.values()
+        ]
+
+    def _gaps(self) -> list[str]:
+        history, found = self.history, []
+        # Housekeeping comes every three to four hours, whatever else has failed.
+        times_gps_s = [report.gps_s for report in history["housekeeping"]]
+        for before_gps_s, after_gps_s in pairwise(times_gps_s):
+            if after_gps_s - before_gps_s > 5 * 3600 and after_gps_s > history.now_gps_s - RECENT_S:
+                found.append(
+                    f"Telemetry is missing between {when(before_gps_s)} and {when(after_gps_s)}."
+                )
+        if history.unheard_mps:
+            found.append(
+                f"{speed(history.unheard_mps)} of the Δv is known only from the count of "
+                "propellant: the packets of those burns never came."
+            )
+        return found
+
+
+def _burn_entry(burn: Burn) -> dict[str, object]:
+    return {
+        "maneuver": burn.maneuver,
+        "start_utc": iso_utc(burn.start_gps_s),
+        "duration_s": burn.duration_s,
+        "delta_v_mps": burn.delta_v_mps,
+        "along_track_mps": burn.delta_v_mps * burn.direction_rtn[1],
+    }
+
+
+def _command_entry(entry: Entry) -> dict[str, object]:
+    return {"number": entry.id, "state": entry.state, "text": command_sentence(*entry.command)}
