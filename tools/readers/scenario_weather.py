@@ -21,7 +21,12 @@ def scenario_weather(
     if isinstance(scenario.flux, str):
         first_day = scenario.start.date() - timedelta(1)  # the first uplink is a day old
         last_day = first_day + timedelta(math.ceil(days) + 2)
-        daily = scenario_flux(scenario).daily(first_day, last_day)
-        return Weather.from_daily(daily.first_day, daily.flux_sfu, daily.ap), list(daily.notes)
+        table = scenario_flux(scenario)
+        daily, by_slot = table.daily(first_day, last_day), None
+        # The other worlds keep the file's daily Ap, which is not quite the mean of the eight.
+        if scenario.environment.model == "real":
+            by_slot = table.three_hourly_ap(first_day, last_day)
+        ap = daily.ap if by_slot is None else by_slot
+        return Weather.from_daily(daily.first_day, daily.flux_sfu, ap), list(daily.notes)
     weather = Weather.observed() if scenario.flux is None else Weather.constant(scenario.flux)
     return weather, weather.notes(start_gps_s, start_gps_s + days * DAY_S)

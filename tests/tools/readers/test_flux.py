@@ -5,11 +5,14 @@ from datetime import date, timedelta
 
 import pytest
 
+from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.host_sim import textfile
 from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.timescale import utc_to_gps_s
 from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.cli import main
 from nodekeeper.tools.readers.flux import read_flux
+from nodekeeper.tools.readers.scenario_weather import scenario_weather
 
 FIRST = date(2024, 1, 10)
 FLUX = ["150.0", "152.0", "154.0", "156.0", "158.0", "160.0", "162.0"]
@@ -275,6 +278,15 @@ def test_three_hourly_ap_is_kept_and_the_day_has_its_mean(save, form):
     assert (screened(table), table.on(FIRST).ap) == (CLEAN, 28.5)
     last = table.last_day
     assert table.three_hourly_ap(last, last + timedelta(1)).tolist() == [[*STORM], [28.5] * 8]
+
+
+@pytest.mark.parametrize(("model", "expected"), [("real", [4, 200]), ("full", [28.5, 28.5])])
+def test_a_storms_hours_reach_the_real_world(save, model, expected):
+    settings = {"flux": str(save(THREE_HOURLY["rows"])), "start": "2024-01-12"}
+    scenario = load_scenario("tmla", {**settings, "environment.model": model})
+    start_gps_s = utc_to_gps_s(scenario.start)
+    weather, _ = scenario_weather(scenario, start_gps_s, 1)
+    assert [weather.ap(start_gps_s + 3600 * hour) for hour in (20, 22)] == expected
 
 
 def test_memory_follows_the_days_and_not_the_rows(save, monkeypatch):
