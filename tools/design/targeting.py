@@ -13,6 +13,8 @@ from nodekeeper.host_sim.frames import GM_M3PS2, Array
 
 _ROOT_GM = math.sqrt(GM_M3PS2)
 _SINGULAR = 1e-9  # the least singular value of R*, over the greatest
+_CORRECTIONS = 20
+_ARRIVED_M = 1e-5
 
 
 def propagate(state: Array, span_s: float) -> Array:
@@ -43,7 +45,25 @@ def velocity_partials(state: Array, span_s: float) -> tuple[Array, Array]:
 
 
 def two_burns(state: Array, target: Array, span_s: float) -> tuple[Array, Array]:
-    """Return the Δv now that reaches the target's position, and the one that then matches it."""
+    """Return the Δv now that reaches the target's position, and the one that then matches it.
+
+    The paper's answer is linear, and misses by kilometers in a long transfer. So it is flown, and
+    corrected by Newton's method until it arrives.
+    """
+    first_mps, _ = linear_burns(state, target, span_s)
+    for _ in range(_CORRECTIONS):
+        start = state + np.concatenate([np.zeros(3), first_mps])
+        miss = propagate(start, span_s) - target
+        if np.linalg.norm(miss[:3]) < _ARRIVED_M:
+            return first_mps, -miss[3:]
+        first_mps = first_mps + np.linalg.solve(velocity_partials(start, span_s)[0].T, miss[:3])
+    raise InputError(
+        f"no transfer of {span_s:g} s near the coast reaches the target. Make it longer or shorter"
+    )
+
+
+def linear_burns(state: Array, target: Array, span_s: float) -> tuple[Array, Array]:
+    """Return both burns as the paper finds them, in one step about the target's orbit."""
     desired = propagate(target, -span_s)
     r_star, v_star = velocity_partials(desired, span_s)
     if np.linalg.cond(r_star) > 1 / _SINGULAR:

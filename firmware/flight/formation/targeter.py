@@ -8,8 +8,9 @@ states would leave no bits for their difference, so states here are relative to 
 in its turning frame: up, ahead and across in mm, then their rates in µm/s. The transition matrix
 is Yamanaka and Ankersen's (2002), which is the Keplerian one in that frame.
 
-Valid for eccentricities up to 0.02, transfers up to two orbits, and states within 10 km of the
-reference. Its error grows with the square of their distance from it.
+Valid for eccentricities up to 0.02, transfers up to two orbits, and paths within 10 km of the
+reference. Its error grows with the square of their distance from it. A transfer of about 1.41
+orbits is nearly singular, and may stray much farther than its ends do.
 """
 
 from ..numeric.angles import PER_RADIAN, cosine, plus, sine

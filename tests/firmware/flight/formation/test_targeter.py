@@ -28,8 +28,7 @@ def burn(at): return targeter.first_umps[at] if at < 3 else targeter.second_umps
 def seeded_cases(count, seed=7):
     """Yield (orbit, state, target) in onboard units: 1 m to 10 km off, 0.01 to 1.9 orbits.
 
-    The board is linear about the reference and the paper about the target's orbit. So the target
-    is up to 100 m off the reference in a short transfer, and on it in a long one.
+    The target is up to 1 km off the reference.
     """
     random = np.random.default_rng(seed)
     while count:
@@ -42,13 +41,13 @@ def seeded_cases(count, seed=7):
         anomaly = int(random.integers(-(2**30), 2**30))
         size_mm = 10 ** random.uniform(3, 7)
         state = random.uniform(-1, 1, 6) * size_mm
-        target = random.uniform(-1, 1, 6) * min(size_mm, 1e5) * (orbits < 0.7)
+        target = random.uniform(-1, 1, 6) * min(size_mm, 1e6)
         orbit = half_period_ms, eccentricity_q29, anomaly, span_s
         yield orbit, [round(x) for x in state], [round(x) for x in target]
         count -= 1
 
 
-def double_precision_umps(orbit, state, target):
+def flown_umps(orbit, state, target):
     half_period_ms, eccentricity_q29, anomaly, span_s = orbit
     axis_m = math.cbrt(GM_M3PS2 * (half_period_ms / 1e3 / math.pi) ** 2)
     elements = np.array([axis_m, eccentricity_q29 / 2**29, 98.2, 30, 90, anomaly * 180 / 2**30])
@@ -71,14 +70,18 @@ def onboard_umps(orbit, state, target):
     return np.array([targeter.first_umps, targeter.second_umps]) if targeter.aim() else None
 
 
-def test_both_burns_are_within_a_percent_or_a_tenth_of_a_mm_per_s_on_1000_cases():
-    shares = []
+def test_both_burns_are_within_a_percent_or_a_tenth_of_a_mm_per_s_of_those_that_arrive():
+    """Near the singular 1.41 orbits a burn over 5 m/s takes the path beyond linear theory."""
+    shares, is_far = [], []
     for case in seeded_cases(1000):
-        expected = double_precision_umps(*case)
+        expected, (half_period_ms, _, _, span_s) = flown_umps(*case), case[0]
         allowed = np.maximum(0.01 * np.linalg.norm(expected, axis=1), 100)
         shares.append(max(np.linalg.norm(onboard_umps(*case) - expected, axis=1) / allowed))
-    print(f"error over its allowance: median {np.median(shares):.4f}, worst {max(shares):.3f}")
-    assert max(shares) < 1
+        is_far.append(abs(span_s * 500 / half_period_ms - 1.41) < 0.1 and allowed.max() > 5e4)
+    shares, is_far = np.array(shares), np.array(is_far)
+    print(f"over the allowance: {sum(shares > 1)}; median {np.median(shares):.3f}, far {sum(is_far)}")
+    assert shares[~is_far].max() < 1
+    assert shares.max() < 6
 
 
 @pytest.mark.parametrize(("kind", "count"), [("unix", 1000), ("qemu", 100)])
