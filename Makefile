@@ -2,18 +2,20 @@
 # test      lint, types and tests
 # setup     only install and build
 # flash     boot the emulated board and print its serial port
-# validate  the long runs behind the figures in docs/
+# validate  the long runs behind the figures in docs/; PART=NAME for one. It resumes where it stopped
 # generate  rewrite the files that come from firmware/dictionary.toml and the scenario's models
 
 SCENARIO = tmla
 OBC = auto
 DAYS = 14
+PART =
 
 # These reach the shell through its environment, so that they stay text whatever they hold.
 override SCENARIO := $(value SCENARIO)
 override OBC := $(value OBC)
 override DAYS := $(value DAYS)
-export SCENARIO OBC DAYS
+override PART := $(value PART)
+export SCENARIO OBC DAYS PART
 
 BIN = .venv/bin
 PIP_INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
@@ -44,7 +46,7 @@ flash: .venv/installed
 
 validate: .venv/installed-validate
 	@sh tools/install/system.sh validate
-	$(BIN)/python -m pytest validation
+	$(BIN)/python -m pytest validation --resume --part="$$PART"
 
 generate: .venv/installed-test
 	$(BIN)/python -m nodekeeper.tools.generate

@@ -18,6 +18,25 @@ _FOLDERS = ("firmware", "hil", "host_sim", "tools", "examples", "tests/support",
 
 def pytest_addoption(parser):
     parser.addoption("--resume", action="store_true", help="skip what has passed on this code")
+    parser.addoption("--part", default="", help="run only these, such as air,storms")
+
+
+def _parts(config) -> set[str]:
+    known = {path.stem.removeprefix("test_") for path in ROOT.glob("validation/test_*.py")}
+    wanted = set(config.getoption("part", "").replace("-", "_").replace(",", " ").split())
+    if wanted - known:
+        names = ", ".join(sorted(known)).replace("_", "-")
+        raise pytest.UsageError(f"there is no part {min(wanted - known)}. Choose from {names}")
+    return wanted or known
+
+
+def pytest_configure(config):
+    _parts(config)
+
+
+def pytest_ignore_collect(collection_path, config):
+    is_part = collection_path.name.startswith("test_") and collection_path.suffix == ".py"
+    return (is_part and collection_path.stem.removeprefix("test_") not in _parts(config)) or None
 
 
 @pytest.fixture(scope="session")

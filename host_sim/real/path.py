@@ -51,6 +51,7 @@ class Path:
         self._record = record = _new_record(spacecraft, environment, start_gps_s, state)
         self._address = ctypes.addressof(record)
         self._state: Array = np.ctypeslib.as_array(record.state)
+        self._asked, self._answer = (ctypes.c_double * 1)(), (ctypes.c_double * 7)()
         self._sky = self._air_rows = np.empty(0)  # kept alive for the record, which points at them
         weakref.finalize(self, self._library.release, ctypes.byref(record))
         self.fly_to(start_gps_s)
@@ -93,6 +94,12 @@ class Path:
     def push(self, along_mps: float) -> None:
         """Change the speed along the track now."""
         self._library.cut(self._address, along_mps)
+
+    def state_at(self, gps_s: float) -> Array:
+        """Return the inertial state at one time already flown."""
+        self._asked[0] = gps_s - self._start_gps_s
+        self._library.read_back(self._address, 1, self._asked, self._answer)
+        return np.array(self._answer[:6])
 
     def read_back(self, times_gps_s: Array) -> Array:
         """Return a row for each time already flown: the state, then the Δv lost to drag so far."""

@@ -60,7 +60,7 @@ class RealSpacecraft(SpacecraftModel):
             self.gps_s = min(path.gps_s, gps_s)
 
     def _state_at(self, gps_s: float) -> Array:
-        return self._path.state if gps_s == self.gps_s else self._states_at(np.array([gps_s]))[0]
+        return self._path.state if gps_s == self.gps_s else self._path.state_at(gps_s)
 
     def _states_at(self, times_gps_s: Array) -> Array:
         return self._path.read_back(times_gps_s)[:, :6]

@@ -2,6 +2,7 @@ import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from nodekeeper.hil.builder.micropython import micropython_tree
@@ -52,3 +53,17 @@ def test_a_checkout_of_another_micropython_is_refused(tmp_path, monkeypatch):
     monkeypatch.setenv("MICROPYTHON_SRC", str(tmp_path))
     with pytest.raises(ToolError, match=r"holds MicroPython 1\.22"):
         micropython_tree()
+
+
+def test_a_result_is_kept_for_the_same_inputs_and_survives_a_damaged_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NODEKEEPER_CACHE", str(tmp_path))
+    calls = []
+
+    def compute():
+        calls.append(1)
+        return np.array([len(calls) / 3])
+
+    assert [cache.remembered("x", key, compute)[0] for key in (1, 2, 1)] == [1 / 3, 2 / 3, 1 / 3]
+    for path in tmp_path.rglob("*.npy"):
+        path.write_bytes(b"")
+    assert cache.remembered("x", 1, compute) == [1]

@@ -78,3 +78,15 @@ def test_notes_say_what_was_assumed_outside_the_data():
 def test_an_impossible_flux_is_refused_with_its_day(flux_sfu):
     with pytest.raises(InputError, match="2020-01-02"):
         Weather.from_daily(date(2020, 1, 1), [70, flux_sfu], None)
+
+
+def test_three_hourly_ap_reaches_the_storm_mode_and_its_mean_the_daily_one():
+    ap = np.arange(32.0).reshape(4, 8)
+    weather = Weather.from_daily(date(1980, 1, 6), [100, 110, 120, 130], ap)
+    yesterday_sfu, _, history = weather.indices(np.array([3 * 86400 + 7 * 3600.0]))
+    assert yesterday_sfu.tolist() == [120]
+    assert history.tolist() == [[27.5, 26, 25, 24, 23, 18.5, 10.5]]
+    with pytest.raises(InputError, match="one Ap or 8"):
+        Weather.from_daily(date(1980, 1, 6), [100], [[1, 2]])
+    with pytest.raises(InputError, match="on 1980-01-09 is 403"):
+        Weather.from_daily(date(1980, 1, 6), [100] * 4, 13 * ap)

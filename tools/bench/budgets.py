@@ -27,9 +27,11 @@ COUNTED = {
     "allocated_bytes": Budget("Allocated after start-up, bytes", 0),
 }
 TIMED = {
-    "unix_over_bare": Budget("Time on unix over bare propagation", 2),
-    "board_over_bare": Budget("Time on the board over bare propagation", 12),
+    "unix_over_bare": Budget("Time on unix over bare propagation", 1.5),
+    "board_over_bare": Budget("Time on the board over bare propagation", 6),
     "ten_times_the_days": Budget("Time for ten times the days", 11),
+    "orekit_over_unix": Budget("Orekit's bare time over ours, in full", 2.5, is_floor=True),
+    "real_orekit_over_unix": Budget("Orekit's bare time over ours, in real", 2.5, is_floor=True),
 }
 
 

@@ -56,8 +56,10 @@ def bench(arguments: argparse.Namespace) -> int:
     for name in names:
         print(f"nodekeeper: counting {name}", file=sys.stderr, flush=True)
         laws[name] = measure(record(name))
-    figures = worst_figures(laws.values()) | {key: timed[key] for key in TIMED if timed}
-    budgets = {key: budget for key, budget in (COUNTED | TIMED).items() if key in figures}
+    figures = worst_figures(laws.values()) | {key: timed[key] for key in TIMED if timed.get(key)}
+    # In a short run the start counts for too much, so the timed budgets are a whole cycle's.
+    judged = COUNTED | TIMED if arguments.days is None else COUNTED
+    budgets = {key: budget for key, budget in judged.items() if key in figures}
     met = all(budget.holds(figures[key]) for key, budget in budgets.items())
     if arguments.json:
         details = {
@@ -69,10 +71,7 @@ def bench(arguments: argparse.Namespace) -> int:
         _print_laws(laws)
         _print_budgets(budgets, figures)
         if timed:
-            print(
-                "Timed {days:g} days: {bare_s:g} s bare, {unix_s:g} s on unix, "
-                "{board_s:g} s on {board}.".format(**timed)
-            )
+            _print_times(timed, {key: TIMED[key] for key in TIMED if key not in judged})
     return 0 if met else 1
 
 
@@ -100,3 +99,18 @@ def _print_budgets(budgets: "Mapping[str, Budget]", figures: Mapping[str, float]
         print(f"{budget.title:<41}{figures[key]:>9,}   {limit:<17}{verdict}")
     floor_ms = figures["worst_step_instructions"] / 168e3
     print(f"\nAt 168 MHz the worst step takes at least {floor_ms:.1f} ms.")
+
+
+def _print_times(timed: Mapping[str, float], unjudged: "Mapping[str, Budget]") -> None:
+    print(
+        "Timed {days:g} days. In full: {bare_s:g} s bare, {unix_s:g} s on unix, {board_s:g} s on "
+        "{board}. In real: {real_bare_s:g} s bare, {real_unix_s:g} s on unix. Memory: "
+        "{memory_mb} MB, and {tenth_memory_mb} MB for a tenth of the days.".format(**timed)
+    )
+    if timed["orekit_s"]:
+        print("Orekit, bare: {orekit_s:g} s in full, {real_orekit_s:g} s in real.".format(**timed))
+    else:
+        print("Orekit was not timed: it needs Java and nodekeeper's `validate` extra.")
+    for key, budget in unjudged.items():
+        if timed[key]:
+            print(f"{budget.title:<41}{timed[key]:>9,}   not judged: only a whole cycle is")

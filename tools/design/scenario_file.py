@@ -13,6 +13,9 @@ name = "{name}"
 start = {start}
 {length}
 
+[environment]
+model = "real"  # Storms, model errors and imperfect hardware. "full" leaves them out
+
 [grid]
 {grid}
 

@@ -79,7 +79,9 @@ def test_both_burns_are_within_a_percent_or_a_tenth_of_a_mm_per_s_of_those_that_
         shares.append(max(np.linalg.norm(onboard_umps(*case) - expected, axis=1) / allowed))
         is_far.append(abs(span_s * 500 / half_period_ms - 1.41) < 0.1 and allowed.max() > 5e4)
     shares, is_far = np.array(shares), np.array(is_far)
-    print(f"over the allowance: {sum(shares > 1)}; median {np.median(shares):.3f}, far {sum(is_far)}")
+    print(
+        f"over the allowance: {sum(shares > 1)}; median {np.median(shares):.3f}, far {sum(is_far)}"
+    )
     assert shares[~is_far].max() < 1
     assert shares.max() < 6
 
