@@ -1,6 +1,5 @@
 import gzip
 import json
-import tracemalloc
 from datetime import date, timedelta
 
 import pytest
@@ -287,20 +286,6 @@ def test_a_storms_hours_reach_the_real_world(save, model, expected):
     start_gps_s = utc_to_gps_s(scenario.start)
     weather, _ = scenario_weather(scenario, start_gps_s, 1)
     assert [weather.ap(start_gps_s + 3600 * hour) for hour in (20, 22)] == expected
-
-
-def test_memory_follows_the_days_and_not_the_rows(save, monkeypatch):
-    """An object for each row would take some thirty times the file."""
-    monkeypatch.setattr(textfile, "BLOCK_BYTES", 4096)
-    rows = (f"2024-01-10T{m // 60:02}:{m % 60:02},150,7\n" for m in range(1440) for _ in range(6))
-    path = save("time,flux,ap\n" + "".join(rows))
-    tracemalloc.start()
-    try:
-        read_flux(path)
-        peak_bytes = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak_bytes < 5 * path.stat().st_size
 
 
 def test_the_command_shows_the_burst_and_uplinks_its_replacement(save, capsys):

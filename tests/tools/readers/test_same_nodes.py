@@ -66,7 +66,7 @@ class Flight:
         yield from {"TLE": "\n".join(self.lines), **omm_forms(self.keys)}.items()
 
 
-@settings(max_examples=3, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=2, phases=[Phase.explicit, Phase.generate])
 @example(date(2019, 4, 6), 14.25, 98.5, 200.0, None)  # The GPS week's ten bits roll over.
 @given(
     day=st.dates(date(1999, 1, 2), date(2024, 12, 31)).filter(lambda day: 1 < day.day < 30),

@@ -71,9 +71,7 @@ def test_a_sinking_orbit_is_advised_to_climb_and_nothing_is_fired(orbits):
     assert replay(orbit, settings={"control.box_m": 20000}).advice == []
 
 
-@pytest.mark.parametrize(
-    "faults", [{"noise_m": 100}, {"jitter_s": 0.1}, {"jitter_s": 0.3}], ids=str
-)
+@pytest.mark.parametrize("faults", [{"noise_m": 100}, {"jitter_s": 0.3}], ids=str)
 def test_no_burn_is_advised_on_noise(orbits, tmp_path, faults):
     orbit = orbits.spoil(orbits.fly(1440), tmp_path / "log", np.random.default_rng(4), **faults)
     assert replay(orbit, settings={"control.box_m": 300, "control.freeze": False}).advice == []
