@@ -40,6 +40,7 @@ _DRAG_SCALE = 1.0
 _WEATHER = (0.12, DAY_S)  # the share of drag that flux and storms change, and for how long
 _SHAPE_PER_DECAY = 0.25  # air is denser by day, and so changes the eccentricity
 _SHAPE_M, _PLANE_M = 0.3, 0.3  # each half orbit
+_STEADY_SHAPE = 0.3  # the share of that change, and of sunlight's, that may be mismodeled
 _INCLINATION_M = 15.0  # of `elements`
 _LARGEST_THRUST_DOUBT = 0.1
 
@@ -308,12 +309,20 @@ class _Fitter:
         sizes_m = {E_COS: shape_m, E_SIN: shape_m, TILT: _PLANE_M, NODE: _PLANE_M}
         # One kick in four steps keeps the unknowns few.
         rough = np.arange(0, steps, 4)
-        first_burn = 7 + steps + len(sizes_m) * len(rough)
+        first_burn = 9 + steps + len(sizes_m) * len(rough)
         kicks = np.zeros((1 + steps + len(burns), 6, first_burn + 1 + 2 * len(burns)))
         kicks[0, :, :6] = _FIRST_STATE_M * np.eye(6)
         kicks[1 : 1 + steps, AXIS, 6 : 7 + steps] = -decay_m / drag_scale * drag
         for number, (element, size_m) in enumerate(sizes_m.items()):
             kicks[1 + rough, element, 7 + steps + number * len(rough) + rough // 4] = 2 * size_m
+        body = self._scenario.spacecraft
+        sunlit_mps2 = brahe.P_SUN * body.radiation_coefficient * body.area_m2 / body.mass_kg
+        is_lit = self._scenario.environment.model == "real"
+        steady_m = (
+            1.5 * is_lit * sunlit_mps2 * step_s / motion.rate_radps + _SHAPE_PER_DECAY * decay_m
+        )
+        for element, column in ((E_COS, first_burn - 2), (E_SIN, first_burn - 1)):
+            kicks[1 : 1 + steps, element, column] = _STEADY_SHAPE * steady_m
         kicks[1 : 1 + steps] = motion.back(steps_gps_s) @ kicks[1 : 1 + steps]
         for number, burn in enumerate(burns):
             row, kick = kicks[1 + steps + number], motion.kick(burn)
