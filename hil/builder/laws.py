@@ -18,6 +18,7 @@ def keep_only(laws: Collection[str], sources: Mapping[str, bytes]) -> dict[str, 
     """Return the sources with the other laws hollow. `none` stays, because it is a way to stop."""
     codes = read_codes(sources["flight/generated/codes.py"])
     known = {name[4:].lower(): code for name, code in codes.items() if name.startswith("LAW_")}
+    del known["count"]
     for law in laws:
         if law not in known:
             raise InputError(f"unknown law {law!r}. Choose from {', '.join(known)}.")
