@@ -37,7 +37,7 @@ FOREIGN = {
     "zeros": lambda: bytes(SIZE),
     "random bytes": lambda: random.Random(1).randbytes(SIZE),
     "an old image": lambda: (build_image(STM32).read_bytes() * 3)[:SIZE],
-    "a future version": lambda: of_version(2),
+    "a future version": lambda: of_version(3),
     # The longest scan: every block starts as a copy would, and only its CRC tells.
     "false heads": lambda: bytes.fromhex("4e0105f000000001" + "00000001" * 126) * 1024,
 }

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from ..hardware import Board
     from .record import Part
 
-_MAGIC = const(0x4E01)  # "N", then the format's version
+_MAGIC = const(0x4E02)  # "N", then the format's version
+_FIRST_MAGIC = const(0x4E01)
 _HEAD = const(8)
 _TAIL = const(4)
 _BLOCK = const(512)
@@ -102,13 +103,13 @@ class Journal:
         if not self.sequence:
             return codes.SOURCE_NOTHING
         copy(self.mirror, 0, self.master, _length(self.master))
-        unpack(self.master, _HEAD, u16(self.master, 2), self.parts)
+        unpack(self.master, _HEAD, u16(self.master, 2), self.parts, self.master[1])
         return codes.SOURCE_RAM if in_ram >= in_flash else codes.SOURCE_FLASH
 
     def _inspect(self, data: memoryview) -> int:
         """Return a copy's sequence number, or 0. Count it if it looks like one and is not whole."""
         sequence = self._sequence(data)
-        if not sequence and u16(data, 0) == _MAGIC:
+        if not sequence and _is_known(data):
             self.damaged += 1
         return sequence
 
@@ -124,7 +125,7 @@ class Journal:
         while at:
             at -= _BLOCK
             self._read(sector, at, _HEAD)
-            if u16(self.mirror, 0) == _MAGIC:
+            if _is_known(self.mirror):
                 self.board.feed_watchdog()
                 self._read(sector, at, min(self.room, _SECTOR - at))
                 if self._inspect(self.mirror):
@@ -210,7 +211,7 @@ class Journal:
         """Return a copy's sequence number, or 0 if it is not whole."""
         length, sequence = _length(data), i32(data, 4)
         whole = (
-            u16(data, 0) == _MAGIC
+            _is_known(data)
             and _HEAD + _TAIL <= length <= self.room
             and 0 < sequence <= _LAST_SEQUENCE
             and u16(data, length - 2) == sequence & 0xFFFF
@@ -223,6 +224,10 @@ class Journal:
 
     def _offset(self, sector: int, at: int) -> int:
         return (self.first_sector + sector) * _SECTOR + at
+
+
+def _is_known(data: memoryview) -> bool:
+    return _FIRST_MAGIC <= u16(data, 0) <= _MAGIC
 
 
 def _length(data: memoryview) -> int:

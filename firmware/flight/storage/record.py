@@ -1,9 +1,10 @@
 """Turns the flight code's state into bytes and back.
 
 A record is a series of sections, one for each part of the code, in a fixed order. A section is
-its length in bytes, then each name in the part's `SAVED` as a count and that many words, all
-big-endian. A later version may add parts at the end, names at the end of `SAVED`, and items at
-the end of an array. What an older record lacks then keeps its default.
+its length in bytes, then each name in the part's `SAVED`: a number as a word, and an array as a
+count and that many words, all big-endian. A later version may add parts at the end, names at the
+end of `SAVED`, and items at the end of an array. What an older record lacks then keeps its
+default. A number must stay a number.
 """
 
 from ..numeric.viper import micropython, ptr8
@@ -32,9 +33,9 @@ def _pack_part(data: ptr8, at: int, part: object, names: object) -> int:
         count = 1
         if not single:
             count = int(len(value))  # noqa: RUF046 - a cast, in viper
-        data[at] = count >> 8
-        data[at + 1] = count & 0xFF
-        at += 2
+            data[at] = count >> 8
+            data[at + 1] = count & 0xFF
+            at += 2
         for index in range(count):
             word = int(value if single else value[index])
             data[at] = (word >> 24) & 0xFF
@@ -54,7 +55,7 @@ def size(parts: "Sequence[Part]") -> int:
         total += 2
         for name in part.SAVED:
             value = getattr(part, name)
-            total += 2 + 4 * (1 if isinstance(value, _NUMBERS) else len(value))
+            total += 4 if isinstance(value, _NUMBERS) else 2 + 4 * len(value)
     return total
 
 
@@ -65,7 +66,7 @@ def pack(data: ptr8, at: int, parts: "Sequence[Part]") -> int:
     return at
 
 
-def unpack(data: ptr8, at: int, end: int, parts: "Sequence[Part]") -> None:
+def unpack(data: ptr8, at: int, end: int, parts: "Sequence[Part]", version: int) -> None:
     """Load the parts from between `at` and `end`. No length in there can lead outside."""
     for part in parts:
         if at + 2 > end:
@@ -73,15 +74,18 @@ def unpack(data: ptr8, at: int, end: int, parts: "Sequence[Part]") -> None:
         section_end = min(at + u16(data, at), end)
         at += 2
         for name in part.SAVED:
-            if at + 6 > section_end:
-                break
-            count = min(u16(data, at), (section_end - at - 2) // 4)
-            at += 2
             value = getattr(part, name)
-            if isinstance(value, _NUMBERS):
-                setattr(part, name, i32(data, at))
-            else:
+            single = isinstance(value, _NUMBERS)
+            count = 1
+            if (version == 1 or not single) and at + 2 <= section_end:  # 1 counted numbers too
+                count = u16(data, at)
+                at += 2
+            if at + 4 * count > section_end:
+                break
+            if not single:
                 for index in range(min(count, len(value))):
                     value[index] = i32(data, at + 4 * index)
+            elif count:
+                setattr(part, name, i32(data, at))
             at += 4 * count
         at = section_end

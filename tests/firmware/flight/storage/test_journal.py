@@ -193,11 +193,11 @@ def test_a_record_with_fewer_or_more_parts_names_and_items_loads():
     data = bytearray(100)
     end = record.pack(data, 4, old)
     assert end == 4 + record.size(old)
-    record.unpack(data, 4, end, new)
+    record.unpack(data, 4, end, new, 2)
     assert new == [part(a=-1, b=[2, 3, 7], d=8), part(c=2**30 - 1, e=[9]), part(f=10)]
 
     older = [part(a=0, b=[0]), part(c=0)]
-    record.unpack(data, 0, record.pack(data, 0, new), older)
+    record.unpack(data, 0, record.pack(data, 0, new), older, 2)
     assert older == [part(a=-1, b=[2]), part(c=2**30 - 1)]
 
 
@@ -206,7 +206,7 @@ def test_no_length_in_a_record_leads_outside_it():
     for _ in range(500):
         data = bytearray(rng.choice([0, 0, 1, 9, 255]) for _ in range(rng.randrange(40)))
         parts = [part(a=7, b=[7] * 9), part(c=7)]
-        record.unpack(data, 0, len(data), parts)
+        record.unpack(data, 0, len(data), parts, rng.choice([1, 2]))
         assert len(parts[0].b) == 9
 
 
