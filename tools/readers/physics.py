@@ -75,24 +75,36 @@ def moves_as_earth_fixed(gps_s: Floats, states: Floats) -> bool | None:
 
     The Coriolis term is a tenth of gravity. None means that the samples cannot tell.
     """
+    fixed, inertial, _ = _misfits_of_gravity(gps_s, states)
+    if not min(fixed, inertial) <= 0.02 or max(fixed, inertial) < 3 * min(fixed, inertial):
+        return None
+    return fixed < inertial
+
+
+def defies_gravity(gps_s: Floats, states: Floats) -> bool:
+    """Whether the path is no orbit in any frame, by far more than noise could make it."""
+    fixed, inertial, sag_m = _misfits_of_gravity(gps_s, states)
+    return min(fixed, inertial) > 0.2 and sag_m > 5 * JUMP_M
+
+
+def _misfits_of_gravity(gps_s: Floats, states: Floats) -> tuple[float, float, float]:
+    """Return the share of the path's sag that gravity leaves unexplained, as seen from the Earth
+    and from space, and that sag. NaN if there are too few samples."""
     before, middle, after = _probes(gps_s, states)
     if not len(middle):
-        return None
+        return np.nan, np.nan, np.nan
     rate = mean_motion_radps(states[middle, :3])
     back_s, ahead_s = gps_s[middle] - gps_s[before], gps_s[after] - gps_s[middle]
     back, ahead = (rate * back_s)[:, None], (rate * ahead_s)[:, None]
+    sag_m = norm(states[middle, :3]) * (back * ahead)[:, 0] / 2
 
     def misfit_of_gravity(spin_radps: float) -> float:
         early = _turned(states[before, :3], -spin_radps * back_s)
         late = _turned(states[after, :3], spin_radps * ahead_s)
         on_circle = (np.sin(ahead) * early + np.sin(back) * late) / np.sin(back + ahead)
-        sag_m = norm(states[middle, :3]) * (back * ahead)[:, 0] / 2
         return float(np.median(norm(on_circle - states[middle, :3]) / sag_m))
 
-    fixed, inertial = misfit_of_gravity(EARTH_RATE_RADPS), misfit_of_gravity(0.0)
-    if min(fixed, inertial) > 0.02 or max(fixed, inertial) < 3 * min(fixed, inertial):
-        return None
-    return fixed < inertial
+    return misfit_of_gravity(EARTH_RATE_RADPS), misfit_of_gravity(0.0), float(np.median(sag_m))
 
 
 def velocities_contradict_positions(gps_s: Floats, states: Floats) -> bool:

@@ -137,6 +137,11 @@ class _Builder:
                 int(rows.lines[rows.gps_s.argmin()]),
             )
         gps_s, states, lines = self._in_order(*rows)
+        if run.log_scale and physics.defies_gravity(gps_s, states):
+            raise FormatError(
+                "the path does not bend as gravity would bend it. Check the unit of the times, "
+                "and that of the positions or heights (km and m are told apart, feet are not)."
+            )
         frame = self._settle_frame(run, gps_s, states)
         if physics.velocities_contradict_positions(gps_s, states):
             self.source.note("The velocities do not match the positions and are not used.")
@@ -206,8 +211,8 @@ class _Builder:
         if stated and found not in (None, stated):
             raise FormatError(f"--{what}-unit says {stated}, but only {found} gives an orbit")
         if not stated and found not in (None, written):
-            against = f"not the expected {written}" if written else "which is not stated"
-            self.source.note(f"The {what} unit is {found}, {against}: no other gives an orbit.")
+            against = f", not the expected {written}" if written else ""
+            self.source.note(f"The {what} unit is {found}{against}: no other gives an orbit.")
         return stated or found or written
 
     def _in_order(

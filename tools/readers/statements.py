@@ -23,8 +23,14 @@ _ZONE_IN_CELL = re.compile(r"\d:?\d\d[.,\d]* ?(z|[-+]\d\d(:?\d\d)?)$", re.IGNORE
 _STAMP_IN_TEXT = r"(\d{4}-\d\d-\d\d|\d\d? [a-z]{3} \d{4})([T ]\d\d?:\d\d(:\d\d(\.\d*)?)?)?"
 _EPOCH = re.compile(rf"(epoch|start|t0|origin)[\w ()]*?[:= ] *({_STAMP_IN_TEXT}Z?( \w+)?)", re.I)
 _SCALE_KEY = re.compile(
-    r"time[ _]?(?:scale|system|zone|standard)\W*[:=,;\t][\s\"]*([a-z]\w*)", re.I
+    r"time[ _]?(?:scale|system|zone|standard)\W*[:=,;\t][\s\"]*([a-z]\w*|[-+]\d[\d:]*)", re.I
 )
+# These name a scale or a frame that the rows do not have, or a satellite.
+_NOT_MEANT = re.compile(
+    r"\b(from|not|ahead of|behind|instead of|rather than) \w+|\bTT&C\b|\b[A-Z]{2,3}-\d\b", re.I
+)
+_ASIDE = re.compile(r"\b(leap|offset|minus|created)", re.IGNORECASE)
+_ANY_SCALE = re.compile(r"\b(TAI|TT|TDB|GPST|GPS time)\b", re.IGNORECASE)
 _FRAME_KEY = re.compile(r"(?:frame|coord\w*[ _]?system)\W*[:=,;\t][\s\"]*([a-z]\w*)", re.IGNORECASE)
 _FRAME_WORDS = 4
 _SPELLED_OUT = {
@@ -65,12 +71,14 @@ class Remarks:
     epoch: str | None = None
     """As in 'Epoch: 2000-01-01', which holds for elapsed time."""
     gps_week: int | None = None
+    doubt: str | None = None
+    """A scale is named, but perhaps not as that of the rows."""
 
     def add(self, other: "Remarks") -> None:
         self.scales += other.scales
         self.frames += other.frames
         self.count, self.epoch = self.count or other.count, self.epoch or other.epoch
-        self.gps_week = self.gps_week or other.gps_week
+        self.gps_week, self.doubt = self.gps_week or other.gps_week, self.doubt or other.doubt
 
 
 def settle(
@@ -190,31 +198,34 @@ def read_comment(text: str, line: int) -> Remarks:
     if week := re.search(r"(?i)\bweek\W+(\d{3,4})\b", text.replace("_", " ")):
         remarks.gps_week = int(week[1])
     # The time at which a file was made says nothing of the times in it.
-    text = re.sub(
-        rf"(?i)({_STAMP_IN_TEXT}|\d:\d\d) ?(\(?(z|utc|gmt|[a-z]{{1,2}}[sd]t)\b)?", " ", text
-    )
+    moment = rf"{_STAMP_IN_TEXT}|(?<![-+\d])\d\d?:\d\d[:.\d]*"
+    text = re.sub(rf"(?i)({moment}) ?(\(?(z|utc|gmt|[a-z]{{1,2}}[sd]t)\b)?", " ", text)
     text = re.sub(r"\b[A-Z1]{2,3} ?- ?(UTC|TAI|GPS)\b", " ", text)  # As in GPS - UTC = 18 s.
     zone, text = take_zone(text)
+    text = _NOT_MEANT.sub(" ", text)
     words = re.findall(r"[A-Za-z0-9]+", text)
     lowered = f" {' '.join(words).lower()} "
 
     keyed = _SCALE_KEY.search(text)
     scales = [zone] if zone else [scale_word(keyed[1]) or keyed[1].upper()] if keyed else []
-    for word in () if scales or re.search(r" (leap|offset|minus|created)", lowered) else words:
+    about_time = re.search(" (time|epoch)", lowered)
+    clauses = [part for part in re.split(r"[,;(]", text) if not _ASIDE.search(part)]
+    for word in () if scales else re.findall(r"[A-Za-z0-9]+", " ".join(clauses)):
         as_gps_time = re.search(
             r" gps (time|sec)|(time|epoch|stamp|tag)s? (\w+ ){0,2}gps ", lowered
         )
-        scale = scale_word(word) if word.isupper() or " time" in lowered else None
-        plain = scale in ("UTC", "TAI", "TDB") or re.search(" (time|epoch)", lowered)
+        scale = scale_word(word) if word.isupper() or about_time else None
+        plain = scale in ("UTC", "TAI", "TDB") or word == "GPST" or about_time
         if scale and (as_gps_time if word.upper() == "GPS" else plain or remarks.count):
             scales.append(scale)
     rank = Rank.COMMENT if keyed else Rank.MENTION
     if len(set(scales)) == 1:  # A line with several describes columns, or a conversion.
         remarks.scales.append(Statement(scales[0], where, rank))
+    elif named := _ANY_SCALE.search(text):
+        remarks.doubt = f"Line {line} names {named[0]}, but not plainly as the scale of the rows"
 
     keyed = _FRAME_KEY.search(text)
     about_frames = re.search(r" (frame|coord|position|state|datum|axes)", lowered)
-    words = re.findall(r"[A-Za-z0-9]+", re.sub(r"(?i)\bfrom \w+", "", text))
     frames = [
         frame
         for frame, spelling in take_frames(words)[0]

@@ -23,7 +23,7 @@ _SCALE_ALIASES = {
     **{"GPST": "GPS", "GMT": "UTC", "UT": "UTC", "Z": "UTC", "TDT": "TT", "GST": "GAL"},
     **{"UTCG": "UTC", "TAIG": "TAI", "GPSG": "GPS", "TDTG": "TT", "TDBG": "TDB"},  # STK's.
 }
-_ZONE = re.compile(r"(?:UTC|GMT) ?([-+])(\d\d?):?(\d\d)?")
+_ZONE = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?):?(\d\d)?")
 _UNITS_S = {"d": DAY_S, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _UNIT_NAMES = {
     "d": r"days?",

@@ -118,6 +118,11 @@ SPELLINGS = {
     "no checksums": "\n".join(line[:68] for line in tle().splitlines()),
     "blanks run together": " ".join(filter(None, tle().split(" "))),
     "indented and quoted": "".join(f'    "{line}",\n' for line in tle().splitlines()),
+    "quoted in a mail, with dashes": "".join(
+        f"> {line}\n" for line in tle().replace("-", "–").splitlines()
+    ),
+    "assigned in a program": "s = '{}'\nt = '{}'".format(*tle().splitlines()),
+    "on one line": tle().replace("\n", " "),
     "a program's columns after line 2": tle().rstrip() + "      0.0   1440.0   120.0",
     "lines in JSON": json.dumps(dict(zip(("line1", "line2"), tle().splitlines(), strict=True))),
     "lines in CSV": "name,line1,line2\nSAT," + ",".join(tle().splitlines()),

@@ -163,12 +163,14 @@ def test_a_run_past_the_end_says_what_it_assumed_and_feeds_the_simulator(save):
         (PLAIN.replace("01-12", "01-32"), ", line 4: there is no date"),
         (PLAIN.replace("01-12", "01-11"), ", line 4: 2024-01-11 has another flux on line 3"),
         (PLAIN.replace("flux", "flux_adjusted"), ", line 1: the flux is adjusted"),
+        ("# Adjusted to 1 AU\n" + PLAIN, ", line 1: the flux is adjusted"),
+        ("date,flux_30cm\n2024-01-15,90\n", ", line 1: no column is named as the flux"),
         ("date,flux\n01/02/2024,150\n", ".*could be day/month or month/day"),
         ("date,flux\n2024-01-15,1.5e-20\n", ": no day has a flux from 50 to 400"),
         (flux_file("GFZ") + "2024 01 17 1 2 3\n", ", line 9: the row has 6 fields, not 28"),
         ("Dear colleague,\n", ": holds no rows"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_doubt_or_damage_is_named_by_file_line_and_cause(save, text, message):
     with pytest.raises(InputError, match=f"mine.dat{message}"):

@@ -84,6 +84,11 @@ FORMS = {
     "longitude first, 0 to 360": lambda t: places(
         t, "longitude,latitude,height", lambda north, east, m, *_: (east % 360, north, m)
     ),
+    "hemispheres in columns": lambda t: places(
+        t,
+        "lat,N/S,lon,E/W,alt",
+        lambda n, e, m, *_: (abs(n), "S" if n < 0 else "N", abs(e), "W" if e < 0 else "E", m),
+    ),
     "radians and feet": lambda t: places(
         t, "lat,lon,alt_ft", lambda north, east, m, *_: (*np.radians([north, east]), m / 0.3048)
     ),

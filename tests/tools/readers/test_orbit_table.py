@@ -76,6 +76,13 @@ def test_all_that_is_inferred_or_assumed_is_noted(circle, save):
         assert fact in notes
 
 
+def test_a_doubtful_scale_and_lost_seconds_are_noted(circle, save):
+    rows = csv(circle, SECONDS[::2], form="%F %H:%M")
+    notes = " ".join(read_orbit(save("# Times are TAI or TT\ntime,x,y,z,vx,vy,vz\n" + rows)).notes)
+    assert "Line 1 names TAI, but not plainly" in notes
+    assert "The times have no seconds" in notes
+
+
 def test_inertial_motion_is_recognized(circle, save):
     path = save(HEADER + csv(circle, states=circle.inertial(SECONDS)))
     found, stated = read_state(path), read_state(path, OrbitOptions(frame="J2000"))
@@ -166,6 +173,9 @@ REFUSED = {
     "line 132: 'inf' is not a number": lambda c: HEADER + csv(c) + "2024-03-03,inf,2,3,4,5,6",
     "line 1: .* give --columns": lambda c: csv(c, form="%FT%T,9"),
     "2 satellites": lambda c: "sat," + HEADER + csv(c, form="A,%FT%T") + csv(c, form="B,%FT%T"),
+    "does not bend as gravity would": lambda c: (
+        "time,x_ecef,y,z\n" + csv(c, states=c.fixed(SECONDS)[:, :3] * 1.15)
+    ),
     "holds no states": lambda c: HEADER,
     "is empty": lambda c: " \n",
     "is not SP3, OEM": lambda c: "Dear colleague,\n",

@@ -54,6 +54,10 @@ SCALE_STATED = {
             **{"% All times are GPS time": "GPS", "// epochs in TAI": "TAI", "# TAI": "TAI"},
             **{"# Made 2024-03-05 10:00 UTC\n# times: TAI": "TAI", "# timescale=tt": "TT"},
             **{"# Times in Terrestrial Time": "TT", "# International Atomic Time": "TAI"},
+            **{"# epochs: tai": "TAI", "# time is TAI, not UTC": "TAI", "# GPST": "GPS"},
+            **{"# Created 2024-03-05 10:00:00 UTC, time tags in TAI": "TAI"},
+            **{"# GPS time (18 leap seconds)": "GPS", "# converted from UTC to TAI": "TAI"},
+            **{"# TAI-1, from a TT&C pass; times in UTC": "UTC"},
             **{"# time: GPS (GPS - UTC = 18 s)": "GPS", "# Time system: TAI, frame: ITRF": "TAI"},
         }.items()
     },
@@ -63,6 +67,23 @@ SCALE_STATED = {
     ),
     "comment below": lambda c: text(c, f"time,{ECEF}", scale="TAI") + "# Time system: TAI\n",
     "zone in the heading": lambda c: counted(c, "Time (UTC+2)", lambda t: stamp(c, t + 7200)),
+    **{
+        f"zone {head}": lambda c, head=head, tail=tail: counted(
+            c, head, lambda t: stamp(c, t + 19800) + tail
+        )
+        for head, tail in {
+            **{"# Times are UTC+05:30\ntime": "", "# time zone: +05:30\ntime": ""},
+            **{"time,utc_offset": ",+05:30", "time,timezone": ",+0530"},
+        }.items()
+    },
+    "pandas' index": lambda c: counted(c, "", lambda t: stamp(c, t, "%F %T+00:00")),
+    "MJD and seconds": lambda c: counted(c, "mjd_utc,sod", lambda t: f"{int(MJD)},{82800 + t}"),
+    "JD in two parts": lambda c: counted(
+        c, "jd_utc,fr", lambda t: f"{int(MJD) + 2400000.5},{(82800 + t) / 86400}"
+    ),
+    "day of the year with a fraction": lambda c: counted(
+        c, "# UTC\nyear,doy", lambda t: f"2024,{61 + (82800 + t) / 86400}"
+    ),
     "second column names its scale": lambda c: counted(
         c, "timestamp,time_utc", lambda t: f"{stamp(c, t + 0.7)},{stamp(c, t)}"
     ),
@@ -89,6 +110,9 @@ SCALE_STATED = {
     ),
     "J2000 seconds": lambda c: counted(
         c, "TT seconds since J2000", lambda t: UNIX_S - 946728000 + 69.184 + t
+    ),
+    "J2000 is on TT": lambda c: counted(
+        c, "seconds since J2000", lambda t: UNIX_S - 946728000 + 69.184 + t
     ),
     "Unix milliseconds": lambda c: counted(c, "unix_time", lambda t: round((UNIX_S + t) * 1e3)),
     "MJD on TAI": lambda c: counted(c, "MJD (TAI)", lambda t: MJD + (t + 37) / 86400),

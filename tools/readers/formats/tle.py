@@ -114,7 +114,7 @@ def parts(text: str) -> list[str]:
 
     A table's row that holds both lines gives three parts: a name, if it has one, and the lines.
     """
-    cells = [_bare(cell) for cell in re.split(r"[,;|\t]", text)]
+    cells = [_bare(cell) for cell in re.split(r"[,;|\t]|(?<=^.{69}) (?=2 )", text)]
     if len(both := sorted(filter(LINE.match, cells))) == 2:
         names = (cell for cell in cells if re.match("[A-Za-z]", cell))
         return [next(names, ""), *both]
@@ -122,7 +122,8 @@ def parts(text: str) -> list[str]:
 
 
 def _bare(text: str) -> str:
-    return text.strip(" \t\"',;").replace("\t", " ").replace("−", "-")
+    text = re.sub(r"^[> ]+|^\s*\w+ ?= ?(?=[\"'][12] )", "", text)  # From a mail or a program.
+    return re.sub("[−–]", "-", text.strip(" \t\"',;").replace("\t", " "))
 
 
 def catalog_id(text: str) -> str:

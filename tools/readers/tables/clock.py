@@ -111,14 +111,14 @@ class Clock:
                 self._source.note(f"{way.label} count in {way.implied}; --time-scale is not used.")
             return way.implied or "GPS"
         said = [*self._statements(way, in_cell), *self._content.remarks.scales]
-        if self._scale_column and in_column[:1].isalpha() and in_column.lower() not in BLANKS:
+        is_named = in_column[:1].isalpha() or times.find_scale(in_column)
+        if self._scale_column and is_named and in_column.lower() not in BLANKS:
             where = f"the column {quoted(self._scale_column.text)}"
             said.append(Statement(times.find_scale(in_column) or in_column, where))
         scale = settle(self._source, "--time-scale", option, said) or way.implied
         if scale is None:
-            self._source.note(
-                "The time scale is not stated; UTC is assumed. --time-scale changes it."
-            )
+            doubt = self._content.remarks.doubt or "The time scale is not stated"
+            self._source.note(f"{doubt}; UTC is assumed. --time-scale changes it.")
         scale = times.time_scale(scale or "UTC")
         zoned = in_cell and in_cell.rank == Rank.ZONE  # Its offset is taken off already.
         return "UTC" if zoned and scale.startswith("UTC") else scale

@@ -32,14 +32,14 @@ ROLES = {
     },
     "date": r"date",
     "time": rf"t|tv|(fix|gnss|obs|sample|solution|nav|state|obc|onboard|sc|sat|pc|system)?{_TIME}"
-    r"|(iso|epoch)(time|8601)?|timeiso(8601)?|gregorian",
+    r"|(iso|epoch)(time|8601)?|(time|epoch)iso(8601)?|gregorian",
     "elapsed": r"(time|t)?(elapsed|offset|relative)(time)?|met|sod|(time|sec(ond)?s?)ofday",
     "week": r"week(number|num|no)?|wnc?",
     "tow": r"i?tow|sow|(time|m?sec(ond)?s?)ofweek",
     "unix": rf"{_TIME}?(unix|posix)({_TIME}|seconds)?",
     "mjd": rf"{_TIME}?(mjd|modjdate)",
     "modjulian": rf"{_TIME}?modjulian",
-    "jd": rf"{_TIME}?(jd|jdate|julian(date|day)?)",
+    "jd": rf"{_TIME}?(jd1?|jdate|julian(date|day)?)",
     "year": r"year|yyyy|yr",
     "month": r"month|mon",
     "day": r"day",
@@ -47,9 +47,10 @@ ROLES = {
     "hour": r"hours?|hr",
     "minute": r"min|minutes?",
     "second": r"s|secs?|seconds?",
-    "fraction": rf"{_TIME}?(frac(tion(al)?)?|sub)(sec(ond)?s?)?|ftow|towfrac(tion)?",
+    "fraction": rf"{_TIME}?(frac(tion(al)?)?|sub)(sec(ond)?s?)?|ftow|towfrac(tion)?|timepart",
     "satellite": r"(sat|satellite|spacecraft|object|norad)(id|name)?",
-    "scale": r"time(scale|system|sys|zone)|scale|tz",
+    "scale": r"time(scale|system|sys|zone)|scale|tz(offset)?",
+    "day fraction": r"fr|jd(2|fr\w*)|dayfr\w*|frac\w*day",
     "frame": r"(ref|reference|coord|coordinate)?frame|coord(inate)?sys(tem)?",
     "valid": r"(gnss)?(fix|pos|position)?(valid|fixok)",
 }
@@ -71,6 +72,7 @@ _SPELLINGS = (
     (r"(?<![a-z])(elapsed|ep)(secs?|min|hr|days?)\b", r"elapsed \2"),
     (r"(?<![a-z])(ecef|eci)(?=[a-z])", r"\1 "),
     (r"[µμ]", "u"),
+    (r"(utc|gmt)[ _]?offset", "tz"),
 )
 _DOTTED = re.compile(
     r"(?!(?:pos(?:ition)?|vel(?:ocity)?|[rv])\.)([a-z]\w*)\.([a-z][\w. ()/]*)", re.I

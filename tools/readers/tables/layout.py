@@ -55,6 +55,8 @@ class Table:
         self.stk_name = next(titles, None)
 
         self.headings = [read_heading(cell, index) for index, cell in enumerate(self._header)]
+        if self._header[:1] == [""] and is_stamp(split_stamp([*self._split(first_text), ""][0])[0]):
+            self.headings[0] = read_heading("time")  # As pandas writes an index of times.
         if options.columns:
             self.headings = listed_headings(options.columns.split(","), self.headings)
         elif not self._header:

@@ -26,6 +26,7 @@ from nodekeeper.tools.readers.tables.layout import Row, Table
 _MOST_BAD_TIMES = 0.1  # More than this share is a fault of the whole column.
 _FALSE = ("0", "0.0", "false", "f", "no", "n", "invalid")
 _HEIGHT_UNITS_M = {**POSITION_UNITS_M, "ft": 0.3048}
+_HEMISPHERES = {"lat": ("N", "S"), "lon": ("E", "W")}
 _HIGHEST_KM = 50_000
 _RADIAN_SPAN_S = 200.0  # In this time a low orbit covers more degrees than a turn has radians.
 
@@ -71,6 +72,7 @@ def _read_rows(
     wanted = satellite_key(options.satellite) if options.satellite else None
     names: dict[str, set[str]] = {}
     absent, count, faults = 0, 0, []
+    signs = _hemisphere_columns(content, columns)
     for cells in content.rows():
         if named and cells[named.index]:
             names.setdefault(cells[named.index], set())
@@ -83,6 +85,8 @@ def _read_rows(
             absent += 1
         else:
             count += 1
+            for axis, index in signs:
+                state[axis] = -abs(state[axis]) if cells[index] in ("S", "W") else state[axis]
             try:
                 gps_s = clock(cells)
             except FormatError as fault:
@@ -98,6 +102,17 @@ def _read_rows(
     if absent:
         source.note(f"Rows with an empty or zero position, left out: {absent:,}.")
     return choose_satellite(names, options.satellite) if names else "", runs
+
+
+def _hemisphere_columns(content: Table, columns: StateColumns) -> list[tuple[int, int]]:
+    """Find N or S beside the latitude and E or W beside the longitude, as in NMEA."""
+    row = content.head[-1]
+    return [
+        (axis, item.index + 1)
+        for axis, item in enumerate(columns.position[:2])
+        if item.role in _HEMISPHERES
+        and "".join(row[item.index + 1 :][:1]) in _HEMISPHERES[item.role]
+    ]
 
 
 def _empty_samples(
@@ -154,7 +169,7 @@ def _make_cartesian(
     unit = options.position_unit or height.unit
     if unit not in _HEIGHT_UNITS_M:
         unit = "m" if np.quantile(places[:, 2], 0.9) > _HIGHEST_KM else "km"
-        source.note(f"The height's unit is {unit}, which is not stated: no other gives an orbit.")
+        source.note(f"The height's unit is taken as {unit}: no other gives an orbit.")
     places[:, 2] *= _HEIGHT_UNITS_M[unit or "m"]
     if columns.velocity and columns.velocity[2].role == "vu":
         places[:, 5] *= -1

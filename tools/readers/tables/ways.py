@@ -9,7 +9,7 @@ from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s
 from nodekeeper.tools.readers import times
 from nodekeeper.tools.readers.options import OrbitOptions
 from nodekeeper.tools.readers.source import FormatError, quoted
-from nodekeeper.tools.readers.statements import Statement, split_stamp
+from nodekeeper.tools.readers.statements import Rank, Statement, split_stamp
 from nodekeeper.tools.readers.table import BLANKS, number, whole_number
 from nodekeeper.tools.readers.tables.columns import CLOCK
 from nodekeeper.tools.readers.tables.headings import Heading
@@ -24,6 +24,7 @@ _LAST_UNIX_S = 1e10
 _LONGEST_ELAPSED_S = 1e8
 _TIME_ROLES = ("time", "date", "elapsed", "tow", "second", "unix", "mjd", "modjulian", "jd")
 _HAS_CLOCK = re.compile(r"\d:\d\d|\d[T _]\d{4}", re.IGNORECASE)
+_NO_SECONDS = re.compile(r"[T ]\d\d?:\d\d( ?[ap]m)?$", re.IGNORECASE)
 _HHMMSS = re.compile(r"[0-2]\d[0-5]\d[0-6]\d([.,]\d*)?")
 
 
@@ -136,13 +137,24 @@ class Ways:
             if is_epoch or not _HAS_CLOCK.search(sample):
                 dates.append(item)
             else:
-                yield Way([item], self._stamp_reader(item), item.index)
+                way = Way([item], self._stamp_reader(item), item.index)
+                if _NO_SECONDS.search(sample) and not self._content.column("second"):
+                    way.notes.append(
+                        "The times have no seconds. If a spreadsheet dropped them, every state "
+                        "is up to a minute early."
+                    )
+                yield way
         days: list[tuple[list[Heading], Callable[[Row], Moment]]]
         days = [([item], self._stamp_reader(item)) for item in dates]
         year, month, day, doy = map(self._content.column, ("year", "month", "day", "doy"))
         if year and ((month and day) or doy):
             parts = [year, month, day] if month and day else [year, doy or year]
             days.append((parts, lambda row: (_calendar_day([row[p.index] for p in parts]), 0.0)))
+        days += [([item], _counter(item.index, count)) for item, count in self._whole_days()]
+        if year and doy and not all(cell.isdecimal() for cell in self._cells(doy)):
+            yield Way(
+                [year, doy], _sum(days[-1][1], lambda r: (0, number(r[doy.index]) % 1 * DAY_S))
+            )
         for columns, seconds_of in self._times_of_day():
             like = [day for day in days if day[0][0].scale == columns[0].scale]
             for day_columns, day_of in (like or days)[:1]:
@@ -150,12 +162,20 @@ class Ways:
                 named = [c for c in both if split_stamp(self._content.head[-1][c.index])[1]]
                 yield Way(both, _sum(day_of, seconds_of), (named or columns)[0].index)
 
+    def _whole_days(self) -> Iterator[tuple[Heading, Count]]:
+        """Julian dates that hold only the day, as another column has the rest."""
+        for item, _ in self._counters("mjd", "jd"):
+            if item.count and len({number(cell) % 1 for cell in self._cells(item)}) == 1:
+                yield item, item.count
+
     def _times_of_day(self) -> Iterator[tuple[list[Heading], Callable[[Row], Moment]]]:
         parts = [
             item for role in ("hour", "minute", "second") if (item := self._content.column(role))
         ]
         if len(parts) == 3:
             yield parts, lambda row: (0, _clock_s(*(number(row[item.index]) for item in parts)))
+        if part := self._content.column("day fraction"):
+            yield [part], _counter(part.index, Count(0, 0.0, DAY_S))
         for item in self._content.headings:
             if item.role not in ("time", "elapsed", "second") or item is self.fraction:
                 continue
@@ -187,10 +207,11 @@ class Ways:
 
     def _by_count(self) -> Iterator[Way]:
         roles = ("time", "elapsed", "second", "unix", "mjd", "modjulian", "jd")
+        whole_days = [item for item, _ in self._whole_days() if any(self._times_of_day())]
         for item, figure in sorted(
             self._counters(*roles), key=lambda pair: roles.index(pair[0].role or "")
         ):
-            if way := self._count_way(item, figure):
+            if item not in whole_days and (way := self._count_way(item, figure)):
                 yield way
 
     def _count_way(self, item: Heading, figure: float) -> Way | None:
@@ -212,6 +233,8 @@ class Ways:
             while not item.unit_s and figure * unit_s > _LAST_UNIX_S and unit_s > 2e-9:
                 unit_s /= 1e3
                 way.notes = [f"{quoted(item.text)} is read as a count of {unit_s:g} s."]
+        elif count[:2] == times.J2000_SECONDS[:2] and "j2000" in item.text.lower():
+            way.said.append(Statement("TT", "the definition of J2000", Rank.MENTION))
         count = count._replace(unit_s=unit_s)
         way.moment = _counter(item.index, count)
         if unit_s < DAY_S and not way.implied:

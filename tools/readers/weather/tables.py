@@ -41,12 +41,14 @@ _HEADINGS = {
     "mean": r"f107?(a|b|bar|ave?|ma)(sfu|obs\w*)?|fbar"
     r"|.*(f10|flux).*(81|avg|mean|average|smooth).*",
     "other": r".*(81|27|90|avg|mean|smooth|center|ursi|carrington|sigma|err|flag|prev|fcst).*"
-    r"|f107p|(high|low|min|max)\d*(f10|flux).*",
+    r"|f107p|.*(?<!\d)(30|15|8|32)cm.*|(high|low|min|max)\d*(f10|flux).*",
     "adjusted": r".*(adj|1au).*",
     "observed": r".*(f10|flux|sfu).*obs.*|obs(erved)?(.*(f10|flux|sfu).*)?|fobs",
     "flux": r".*(f10|flux|sfu|sfi).*",
 }
 _DATES = {"date", "time", "jd", "mjd", "counted"}
+_ADJUSTED = re.compile(r"adjusted|\b1 ?au\b")
+_GIVE_OBSERVED = "Give the observed flux, which heats the air."
 _MONTH = re.compile(r"\d{4}-\d\d")
 _PAST_MIDNIGHT = re.compile(r"[T ](?!0?0:00)\d\d?:\d\d")
 _FIRST_MONTH = "1947-02"  # Of F10.7. SWPC's monthly table starts with the sunspots, in 1749.
@@ -104,10 +106,12 @@ class _Text:
         self._source, self._delimiter = source, table.find_delimiter(source)
         self.header: Row = []
         self.header_line = self._first_line = self._width = 0
-        for comment, _, cells in islice(self._lines(), table.HEAD_LINES):
+        above: dict[int, str] = {}
+        for comment, line, cells in islice(self._lines(), table.HEAD_LINES):
             if not comment and _starts_data(cells, self.header):
                 self._first_line = source.line
                 break
+            above[source.line] = line.lower()
             if len(cells) > 1 and _roles(cells).keys() & {
                 "observed",
                 "flux",
@@ -122,6 +126,9 @@ class _Text:
                 "2024-01-15 and a flux on each row.",
                 line=0,
             )
+        adjusted = [line for line, text in above.items() if _ADJUSTED.search(text)]
+        if adjusted and not re.search("obs|not adj|unadj", " ".join(above.values())):
+            raise FormatError(f"the flux is adjusted to 1 AU. {_GIVE_OBSERVED}", adjusted[0])
         filled = ([at for at, cell in enumerate(row) if cell] for row in self.rows())
         self._width = len(self.header) or max(at[-1] + 1 for at in islice(filled, table.HEAD_LINES))
 
@@ -185,7 +192,7 @@ def _columns(header: Row, first_row: Row) -> dict[str, int]:
         raise FormatError("two columns could be the flux. Name the observed one flux_observed.")
     elif "flux" not in at and at.keys() & {"adjusted", "mean"}:
         what = "adjusted to 1 AU" if "adjusted" in at else "a mean over many days"
-        raise FormatError(f"the flux is {what}. Give the observed flux, which heats the air.")
+        raise FormatError(f"the flux is {what}. {_GIVE_OBSERVED}")
     elif "flux" not in at:
         if len(first_row) != 2 or not at.keys() <= _DATES:
             raise FormatError("no column is named as the flux. Add a header such as date,flux,ap.")
@@ -215,6 +222,9 @@ def _readings(
     # If every row is at midnight, the dates only name days, whatever their zone.
     stamps_ahead = (cells[at["date"]] for cells in islice(rows(), AP_A_DAY) if "date" in at)
     timed = any(map(_PAST_MIDNIGHT.search, stamps_ahead))
+    has_hours = timed or at.keys() & {"time", "hour", "counted", "jd", "mjd"}
+    if "kp" in at and not (has_hours or at.keys() & {"ap", "daily ap", *_SLOTS}):
+        source.note("A day's Kp is not used, as it does not give the day's Ap. Add a column ap.")
     for cells in rows():
         cell = {role: cells[index] for role, index in at.items()}
         if _MONTH.fullmatch(cell.get("date", "")):
