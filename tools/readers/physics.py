@@ -12,6 +12,7 @@ MIN_RADIUS_M, MAX_RADIUS_M = 6.42e6, 6.0e7
 MAX_STEP_RAD = 0.75  # Of the orbit: 11 minutes at 400 km.
 HARMLESS_STEP_S = 20.0  # Two samples alone bridge this to 5 mm.
 JUMP_M = 1000.0
+OUTLIER_M = 30.0
 PROBES = 400
 PROBE_STEP_S = 60.0  # Long enough for the curve of the orbit to stand out of a receiver's noise.
 
@@ -142,6 +143,29 @@ def jumps(gps_s: Floats, states: Floats) -> NDArray[np.bool_]:
         expected_m = (before[:, 3:] + after[:, 3:]) / 2 * step_s[:, None]
         curve_m = norm(before[:, :3]) * (mean_motion_radps(before[:, :3]) * step_s) ** 3 / 4
         found[part] = norm(after[:, :3] - before[:, :3] - expected_m) > JUMP_M + curve_m
+    return found
+
+
+def outliers(gps_s: Floats, states: Floats) -> NDArray[np.bool_]:
+    """Mark each lone state that neither neighbor leads to, by far more than the others miss."""
+    misses_m = np.full(len(gps_s) + 1, np.nan)
+    for part in chunks(len(gps_s) - 1):
+        before, after = states[:-1][part], states[1:][part]
+        step_s = gps_s[1:][part] - gps_s[:-1][part]
+        bend = (mean_motion_radps(before[:, :3]) * step_s) ** 2 / 12
+        expected_m = (before[:, 3:] + after[:, 3:]) / 2 * (step_s * (1 + bend))[:, None]
+        doubt_m = 0.3 * bend * norm(expected_m)  # The frame may turn, and the orbit is no circle.
+        misses_m[1:-1][part] = np.maximum(
+            norm(after[:, :3] - before[:, :3] - expected_m) - doubt_m, 0
+        )
+    if np.isnan(misses_m).all():
+        return np.zeros(len(gps_s), dtype=bool)
+    limit_m = OUTLIER_M + 5 * np.nanquantile(misses_m, 0.8)
+    both_m = np.pad(np.nan_to_num(np.minimum(misses_m[:-1], misses_m[1:])), 3)
+    # Derived velocities spread one bad position over its neighbors: only the worst is marked.
+    at = np.flatnonzero(both_m[3:-3] > limit_m)
+    found = np.zeros(len(gps_s), dtype=bool)
+    found[at] = both_m[at + 3] >= both_m[at + np.arange(7)[:, None]].max(axis=0)
     return found
 
 

@@ -1,11 +1,13 @@
 """From states as a file gives them to checked, Earth-fixed segments. Every format ends here."""
 
 import math
+import re
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -80,6 +82,7 @@ def choose_satellite(names_by_id: dict[str, set[str]], wanted: str | None) -> st
         for key, names in names_by_id.items()
         if wanted is None or satellite_key(wanted) in map(satellite_key, {key, *names})
     ]
+    matches = [key for key in matches if wanted in (key, *names_by_id[key])] or matches
     if len(matches) == 1:
         return matches[0]
     if not names_by_id:
@@ -98,8 +101,11 @@ def name_satellites(pairs: Iterable[tuple[str, str]]) -> dict[tuple[str, str], s
     return {pair: next((n for n in pair if n and uses[n] == 1), " ".join(pair)) for pair in unique}
 
 
+@lru_cache(1024)  # A table names its satellite in every row.
 def satellite_key(name: str) -> str:
-    return "".join(name.casefold().split()).lstrip("0")
+    """Equal for LANDSAT 8 and landsat-8, and for the designators 2013-008A and 13008A."""
+    name = re.sub(r"^\d\d(\d\d)-(?=\d{3}[a-z]+$)", r"\1", name.casefold().strip())
+    return re.sub(r"\s|(?<=[a-z])[-_]", "", name).lstrip("0")
 
 
 def build_ephemeris(
@@ -151,6 +157,12 @@ class _Builder:
         breaks |= np.diff(gps_s) == 0
         missing = np.isnan(states[:, 3])
         self._derive_velocities(gps_s, states, missing, breaks)
+        if run.log_scale and (wild := physics.outliers(gps_s, states)).any():
+            self.source.count("Fixes far from both their neighbors, left out", lines[wild])
+            breaks = np.logical_or.reduceat(breaks, np.flatnonzero(~wild)[:-1])
+            gps_s, states, lines = screening.Rows(gps_s, states, lines).at(~wild)
+            missing = missing[~wild]
+            self._derive_velocities(gps_s, states, missing, breaks)
         jumps = physics.jumps(gps_s, states) & ~breaks
         if jumps.any():
             self._derive_velocities(gps_s, states, missing, breaks | jumps)

@@ -15,6 +15,8 @@ HEAD_LINES = 400
 BLANKS = {
     *("", "*", "-", "--", "---", "?", "nan", "-nan", "nat", "na", "<na>", "n/a", "#n/a"),
     *("null", "none", "\\n", "missing", "#value!", "#div/0!", "-nan(ind)", "1.#qnan"),
+    *("inf", "-inf", "infinity", "-infinity", "1.#inf", "-1.#inf", "-1.#ind", "#num!"),
+    *("*" * width for width in range(2, 25)),  # Fortran's mark for a number that does not fit.
 }
 
 _COMMENT = re.compile(r'[ \t"]*(?:#(?!N/A|VALUE!|DIV/0!)|%|//)')

@@ -72,6 +72,8 @@ FAULTS = {
     "on the ground": ([10], lambda w, t, x: (w, t, ON_GROUND), 1),
     "on the pad": (range(25), lambda w, t, x: (w, t, ON_GROUND), 25),
     "zeros": ([0, 12], lambda w, t, x: (w, t, [0] * 6), 2),
+    "a fix 200 m off": ([9], lambda w, t, x: (w, t, [x[0] + 200, *x[1:]]), 1),
+    "a velocity 50 m/s off": ([9], lambda w, t, x: (w, t, [*x[:5], x[5] + 50]), 1),
     "a wild first fix": ([0], lambda w, t, x: (w, t, [x[0] + 9e4, *x[1:]]), 1),
 }
 
@@ -108,7 +110,7 @@ def test_a_held_fix_counts_at_its_first_time(circle, save, log):
     assert "held from an earlier row under a later time, left out: 26" in " ".join(orbit.notes)
 
 
-@pytest.mark.parametrize("blank", ["", "NaN", "nan", "null", "N/A", "#N/A", "None", "-"])
+@pytest.mark.parametrize("blank", ["", "NaN", "nan", "null", "N/A", "#N/A", "-inf", "*****"])
 @pytest.mark.parametrize("column", [0, 2, 5], ids=["time", "position", "velocity"])
 @pytest.mark.parametrize("row", [1, 9])
 def test_an_empty_cell_costs_at_most_its_row(circle, save, blank, column, row):
@@ -125,6 +127,15 @@ def test_a_log_that_was_cut_off_in_its_last_row_is_read(circle, save):
     orbit = read_orbit(save(text[:-70]))
     assert circle.miss_m(orbit, 0, 380) < 0.01
     assert "cut short" in " ".join(orbit.notes)
+
+
+@pytest.mark.parametrize("end", ["\n", ""], ids=["alone", "joined to the next"])
+def test_a_row_that_a_restart_cut_short_is_left_out(circle, save, end):
+    rows = by_date(circle.track(SECONDS).fixes()).splitlines(keepends=True)
+    rows[9] = rows[9][:50] + end
+    orbit = read_orbit(save("".join(rows)))
+    assert circle.miss_m(orbit, 0, 390) < 0.01
+    assert orbit.notes == ("Rows cut short or run together, left out: 1 (first at line 10).",)
 
 
 def test_a_run_starts_from_the_first_sound_fix(circle, save):

@@ -53,7 +53,7 @@ def test_any_name_line_is_taken_as_a_name(save, name):
     assert miss_m(orbit) < 0.01
 
 
-@pytest.mark.parametrize("wanted", ["E8493", "148493", "new sat"])
+@pytest.mark.parametrize("wanted", ["E8493", "148493", "new sat", "New-Sat"])
 def test_an_alpha5_satellite_is_chosen_by_either_number_or_its_name(save, wanted):
     path = save("OLD\n" + tle(epoch="19100.50000000") + "NEW SAT\n" + tle("E8493"))
     assert miss_m(read_orbit(path, OrbitOptions(satellite=wanted))) < 0.01

@@ -159,7 +159,7 @@ def test_a_mistyped_position_is_left_out_and_reported(circle, save):
     states[10, 1] += 20e3
     orbit = read_orbit(save(HEADER + csv(circle, states=states)))
     assert circle.miss_m(orbit, 0, 270) < 0.01
-    assert "States left out for lack of neighbors: 1 (first at line 12)." in orbit.notes
+    assert "Fixes far from both their neighbors, left out: 1 (first at line 12)." in orbit.notes
 
 
 REFUSED = {
@@ -169,8 +169,8 @@ REFUSED = {
     "line 2: '01/03/24' has a two-digit year": lambda c: HEADER + csv(c, form="%d/%m/%y %T"),
     "line 3: the time of line 2 comes again": lambda c: HEADER + csv(c, form="%F %H:%M"),
     "line 2: '0.0' is not a date and time": lambda c: HEADER + counted(c, float),
-    "line 132: the row has 4 cells, not 7": lambda c: HEADER + csv(c) + "2024,1,2,3\n" * 2,
-    "line 132: 'inf' is not a number": lambda c: HEADER + csv(c) + "2024-03-03,inf,2,3,4,5,6",
+    "line 132: the row has 4 cells, not 7": lambda c: HEADER + csv(c) + "2024,1,2,3\n" * 9,
+    "line 132: 'six' is not a number": lambda c: HEADER + csv(c) + "2024-03-03,six,2,3,4,5,6",
     "line 1: .* give --columns": lambda c: csv(c, form="%FT%T,9"),
     "2 satellites": lambda c: "sat," + HEADER + csv(c, form="A,%FT%T") + csv(c, form="B,%FT%T"),
     "does not bend as gravity would": lambda c: (

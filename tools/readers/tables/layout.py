@@ -24,6 +24,7 @@ from nodekeeper.tools.readers.unread import refuse_elements, refuse_table
 
 Row = list[str]
 
+_MOST_DAMAGED = 0.05  # More than this share of rows is a fault of the whole table.
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[-+\d.,eEdD\s']*")
 _STK_TITLE = re.compile(r'[\s"]*Satellite-([^:]+):')
 # Where blanks part the cells, these keep a date or a time in one piece.
@@ -79,7 +80,7 @@ class Table:
     def rows(self) -> Iterator[Row]:
         width = len(self._first_row)
         needed = max(item.index for item in self.headings) + 1
-        short = None
+        sound, faults = 0, list[FormatError]()
         for text in self.source.lines():
             if (
                 self.source.line < self.first_line
@@ -90,19 +91,23 @@ class Table:
             cells = self._split(text)
             if not any(cells) or cells == self._header:
                 continue
-            if short:
-                raise short
             if len(cells) != width or width < needed:
                 shifted = any(cells[width:]) or any(self._first_row[len(cells) :])
                 if shifted or len(cells) < needed:
                     cause = f"the row has {len(cells)} cells, not {max(width, needed)}"
-                    if len(cells) >= width:
-                        raise FormatError(cause)
-                    short = FormatError(cause, self.source.line)  # Unless the logger stopped here.
+                    faults.append(FormatError(cause, self.source.line))
+                    if len(faults) > max(_MOST_DAMAGED * sound, table.HEAD_LINES):
+                        raise faults[0]
                     continue
+            sound += 1
             yield cells
-        if short:
-            self.source.note(f"The last row, on line {short.line}, is cut short and left out.")
+        if len(faults) > max(_MOST_DAMAGED * sound, min(sound, 1)):
+            raise faults[0]
+        if faults:  # A logger that stops or restarts leaves part of a row.
+            self.source.note(
+                f"Rows cut short or run together, left out: {len(faults):,} "
+                f"(first at line {faults[0].line})."
+            )
 
     def column(self, *roles: str) -> Heading | None:
         return next((item for item in self.headings if item.role in roles), None)
