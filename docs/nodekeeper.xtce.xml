@@ -33,6 +33,13 @@
           <xtce:Enumeration value="3" label="law_faults" />
           <xtce:Enumeration value="4" label="thruster_dead" />
           <xtce:Enumeration value="5" label="aborted" />
+          <xtce:Enumeration value="6" label="flash_dead" />
+          <xtce:Enumeration value="7" label="thrust_reversed" />
+          <xtce:Enumeration value="8" label="cross_reversed" />
+          <xtce:Enumeration value="9" label="valve_stuck" />
+          <xtce:Enumeration value="10" label="orbit_changing" />
+          <xtce:Enumeration value="11" label="no_mandate" />
+          <xtce:Enumeration value="12" label="off_grid" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:IntegerParameterType name="u16_s" signed="false">
@@ -96,6 +103,14 @@
           <xtce:Enumeration value="26" label="leader_refused" />
           <xtce:Enumeration value="27" label="leader_surprise" />
           <xtce:Enumeration value="28" label="leader_stale" />
+          <xtce:Enumeration value="29" label="orbit_changed" />
+          <xtce:Enumeration value="30" label="burns_unanswered" />
+          <xtce:Enumeration value="31" label="mandate_implied" />
+          <xtce:Enumeration value="32" label="node_surprise" />
+          <xtce:Enumeration value="33" label="time_tags_stepped" />
+          <xtce:Enumeration value="34" label="weeks_renumbered" />
+          <xtce:Enumeration value="35" label="plan_contradicted" />
+          <xtce:Enumeration value="36" label="order_failed" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:IntegerParameterType name="i32" signed="true">
@@ -110,6 +125,9 @@
           <xtce:Enumeration value="3" label="out_of_range" />
           <xtce:Enumeration value="4" label="not_now" />
           <xtce:Enumeration value="5" label="bad_table" />
+          <xtce:Enumeration value="6" label="not_stored" />
+          <xtce:Enumeration value="7" label="stale" />
+          <xtce:Enumeration value="8" label="inconsistent" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="table_fault_u8">
@@ -124,6 +142,13 @@
           <xtce:Enumeration value="6" label="stack" />
           <xtce:Enumeration value="7" label="rule" />
           <xtce:Enumeration value="8" label="range" />
+          <xtce:Enumeration value="9" label="radius_and_period" />
+          <xtce:Enumeration value="10" label="step_and_period" />
+          <xtce:Enumeration value="11" label="far_from_orbit" />
+          <xtce:Enumeration value="12" label="anchor_too_old" />
+          <xtce:Enumeration value="13" label="too_soon" />
+          <xtce:Enumeration value="14" label="too_small" />
+          <xtce:Enumeration value="15" label="too_large" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="node_kind_u8">
@@ -196,6 +221,7 @@
           <xtce:Enumeration value="4" label="plane" />
           <xtce:Enumeration value="5" label="transfer" />
           <xtce:Enumeration value="6" label="retreat" />
+          <xtce:Enumeration value="7" label="ordered" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="verdict_u8">
@@ -232,6 +258,7 @@
           <xtce:Enumeration value="8" label="ceiling" />
           <xtce:Enumeration value="9" label="leader" />
           <xtce:Enumeration value="10" label="keep_out" />
+          <xtce:Enumeration value="11" label="guard" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="input_u8">
@@ -297,6 +324,15 @@
         </xtce:UnitSet>
         <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
       </xtce:IntegerParameterType>
+      <xtce:EnumeratedParameterType name="guard_u8">
+        <xtce:IntegerDataEncoding sizeInBits="8" encoding="unsigned" />
+        <xtce:EnumerationList>
+          <xtce:Enumeration value="0" label="passing" />
+          <xtce:Enumeration value="1" label="testing" />
+          <xtce:Enumeration value="2" label="waiting" />
+          <xtce:Enumeration value="3" label="quiet" />
+        </xtce:EnumerationList>
+      </xtce:EnumeratedParameterType>
     </xtce:ParameterTypeSet>
     <xtce:ParameterSet>
       <xtce:Parameter name="VERSION" parameterTypeRef="u3" shortDescription="CCSDS primary header" />
@@ -327,7 +363,7 @@
       <xtce:Parameter name="event_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
       <xtce:Parameter name="ack_command" parameterTypeRef="u8" shortDescription="Its APID" />
       <xtce:Parameter name="ack_result" parameterTypeRef="result_u8" shortDescription="What became of it" />
-      <xtce:Parameter name="ack_detail" parameterTypeRef="table_fault_u8" shortDescription="What is wrong with a bad table" />
+      <xtce:Parameter name="ack_detail" parameterTypeRef="table_fault_u8" shortDescription="What is wrong with a bad table or an inconsistent command" />
       <xtce:Parameter name="ack_counter" parameterTypeRef="i32" shortDescription="The highest counter used so far" />
       <xtce:Parameter name="ack_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
       <xtce:Parameter name="receiver_sleep_s" parameterTypeRef="u16_s" shortDescription="For this long from now" />
@@ -398,6 +434,16 @@
       <xtce:Parameter name="elements_inclination" parameterTypeRef="i32_inclination" shortDescription="An angle" />
       <xtce:Parameter name="elements_local_time_s" parameterTypeRef="i32_s" shortDescription="Mean solar time at the ascending node, plus GPS − UTC" />
       <xtce:Parameter name="elements_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
+      <xtce:Parameter name="guard_week" parameterTypeRef="i16" shortDescription="GPS week" />
+      <xtce:Parameter name="guard_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+      <xtce:Parameter name="guard_state" parameterTypeRef="guard_u8" shortDescription="Passing burns, one plan at a time, waiting for nodes, or holding off" />
+      <xtce:Parameter name="guard_limit_umps" parameterTypeRef="i32_umps" shortDescription="The most that one mistake may waste" />
+      <xtce:Parameter name="guard_credit_umps" parameterTypeRef="i32_umps" shortDescription="What may be spent before the orbit has answered" />
+      <xtce:Parameter name="guard_wasted_umps" parameterTypeRef="i32_umps" shortDescription="Spent lately on what neither drag nor a mandate called for" />
+      <xtce:Parameter name="guard_along_umps" parameterTypeRef="i32_umps" shortDescription="Left of the mandate, in the orbit's plane" />
+      <xtce:Parameter name="guard_cross_umps" parameterTypeRef="i32_umps" shortDescription="Left of it, across the plane" />
+      <xtce:Parameter name="guard_noise_umps" parameterTypeRef="i32_umps" shortDescription="Mean scatter of the guard's own measure of height" />
+      <xtce:Parameter name="guard_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
     </xtce:ParameterSet>
     <xtce:ContainerSet>
       <xtce:SequenceContainer name="CCSDSPacket" abstract="true">
@@ -573,7 +619,7 @@
           </xtce:RestrictionCriteria>
         </xtce:BaseContainer>
       </xtce:SequenceContainer>
-      <xtce:SequenceContainer name="cutoff" shortDescription="Orders the thruster to close its valve and forget any burn that it holds.">
+      <xtce:SequenceContainer name="cutoff" shortDescription="Orders the thruster to close its valve and forget any burn that it holds. It is repeated each second until `cutoff_ack`, or until that burn would be over.">
         <xtce:EntryList>
           <xtce:ParameterRefEntry parameterRef="cutoff_crc" />
         </xtce:EntryList>
@@ -620,6 +666,25 @@
           </xtce:RestrictionCriteria>
         </xtce:BaseContainer>
       </xtce:SequenceContainer>
+      <xtce:SequenceContainer name="guard" shortDescription="The guard's accounts, with each `housekeeping`.">
+        <xtce:EntryList>
+          <xtce:ParameterRefEntry parameterRef="guard_week" />
+          <xtce:ParameterRefEntry parameterRef="guard_tow_s" />
+          <xtce:ParameterRefEntry parameterRef="guard_state" />
+          <xtce:ParameterRefEntry parameterRef="guard_limit_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_credit_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_wasted_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_along_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_cross_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_noise_umps" />
+          <xtce:ParameterRefEntry parameterRef="guard_crc" />
+        </xtce:EntryList>
+        <xtce:BaseContainer containerRef="CCSDSPacket">
+          <xtce:RestrictionCriteria>
+            <xtce:Comparison parameterRef="PKT_APID" value="141" />
+          </xtce:RestrictionCriteria>
+        </xtce:BaseContainer>
+      </xtce:SequenceContainer>
     </xtce:ContainerSet>
   </xtce:TelemetryMetaData>
   <xtce:SpaceSystem name="real" shortDescription="Telemetry in real units">
@@ -640,6 +705,13 @@
             <xtce:Enumeration value="3" label="law_faults" />
             <xtce:Enumeration value="4" label="thruster_dead" />
             <xtce:Enumeration value="5" label="aborted" />
+            <xtce:Enumeration value="6" label="flash_dead" />
+            <xtce:Enumeration value="7" label="thrust_reversed" />
+            <xtce:Enumeration value="8" label="cross_reversed" />
+            <xtce:Enumeration value="9" label="valve_stuck" />
+            <xtce:Enumeration value="10" label="orbit_changing" />
+            <xtce:Enumeration value="11" label="no_mandate" />
+            <xtce:Enumeration value="12" label="off_grid" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:IntegerParameterType name="u16_s" signed="false">
@@ -703,6 +775,14 @@
             <xtce:Enumeration value="26" label="leader_refused" />
             <xtce:Enumeration value="27" label="leader_surprise" />
             <xtce:Enumeration value="28" label="leader_stale" />
+            <xtce:Enumeration value="29" label="orbit_changed" />
+            <xtce:Enumeration value="30" label="burns_unanswered" />
+            <xtce:Enumeration value="31" label="mandate_implied" />
+            <xtce:Enumeration value="32" label="node_surprise" />
+            <xtce:Enumeration value="33" label="time_tags_stepped" />
+            <xtce:Enumeration value="34" label="weeks_renumbered" />
+            <xtce:Enumeration value="35" label="plan_contradicted" />
+            <xtce:Enumeration value="36" label="order_failed" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:IntegerParameterType name="i32" signed="true">
@@ -717,6 +797,9 @@
             <xtce:Enumeration value="3" label="out_of_range" />
             <xtce:Enumeration value="4" label="not_now" />
             <xtce:Enumeration value="5" label="bad_table" />
+            <xtce:Enumeration value="6" label="not_stored" />
+            <xtce:Enumeration value="7" label="stale" />
+            <xtce:Enumeration value="8" label="inconsistent" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="table_fault_u8">
@@ -731,6 +814,13 @@
             <xtce:Enumeration value="6" label="stack" />
             <xtce:Enumeration value="7" label="rule" />
             <xtce:Enumeration value="8" label="range" />
+            <xtce:Enumeration value="9" label="radius_and_period" />
+            <xtce:Enumeration value="10" label="step_and_period" />
+            <xtce:Enumeration value="11" label="far_from_orbit" />
+            <xtce:Enumeration value="12" label="anchor_too_old" />
+            <xtce:Enumeration value="13" label="too_soon" />
+            <xtce:Enumeration value="14" label="too_small" />
+            <xtce:Enumeration value="15" label="too_large" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="node_kind_u8">
@@ -842,6 +932,7 @@
             <xtce:Enumeration value="4" label="plane" />
             <xtce:Enumeration value="5" label="transfer" />
             <xtce:Enumeration value="6" label="retreat" />
+            <xtce:Enumeration value="7" label="ordered" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="verdict_u8">
@@ -878,6 +969,7 @@
             <xtce:Enumeration value="8" label="ceiling" />
             <xtce:Enumeration value="9" label="leader" />
             <xtce:Enumeration value="10" label="keep_out" />
+            <xtce:Enumeration value="11" label="guard" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="input_u8">
@@ -986,6 +1078,15 @@
             </xtce:DefaultCalibrator>
           </xtce:IntegerDataEncoding>
         </xtce:FloatParameterType>
+        <xtce:EnumeratedParameterType name="guard_u8">
+          <xtce:IntegerDataEncoding sizeInBits="8" encoding="unsigned" />
+          <xtce:EnumerationList>
+            <xtce:Enumeration value="0" label="passing" />
+            <xtce:Enumeration value="1" label="testing" />
+            <xtce:Enumeration value="2" label="waiting" />
+            <xtce:Enumeration value="3" label="quiet" />
+          </xtce:EnumerationList>
+        </xtce:EnumeratedParameterType>
       </xtce:ParameterTypeSet>
       <xtce:ParameterSet>
         <xtce:Parameter name="boot_version" parameterTypeRef="u8" shortDescription="Of this dictionary" />
@@ -1005,7 +1106,7 @@
         <xtce:Parameter name="event_value" parameterTypeRef="i32" shortDescription="See the event" />
         <xtce:Parameter name="ack_command" parameterTypeRef="u8" shortDescription="Its APID" />
         <xtce:Parameter name="ack_result" parameterTypeRef="result_u8" shortDescription="What became of it" />
-        <xtce:Parameter name="ack_detail" parameterTypeRef="table_fault_u8" shortDescription="What is wrong with a bad table" />
+        <xtce:Parameter name="ack_detail" parameterTypeRef="table_fault_u8" shortDescription="What is wrong with a bad table or an inconsistent command" />
         <xtce:Parameter name="ack_counter" parameterTypeRef="i32" shortDescription="The highest counter used so far" />
         <xtce:Parameter name="receiver_sleep_s" parameterTypeRef="u16_s" shortDescription="For this long from now" />
         <xtce:Parameter name="node_kind" parameterTypeRef="node_kind_u8" shortDescription="Northward or southward" />
@@ -1067,6 +1168,15 @@
         <xtce:Parameter name="elements_e_sin" parameterTypeRef="i32_ppb" shortDescription="e·sin ω, likewise" />
         <xtce:Parameter name="elements_inclination_deg" parameterTypeRef="i32_inclination" shortDescription="An angle" />
         <xtce:Parameter name="elements_local_time_s" parameterTypeRef="i32_s" shortDescription="Mean solar time at the ascending node, plus GPS − UTC" />
+        <xtce:Parameter name="guard_week" parameterTypeRef="i16" shortDescription="GPS week" />
+        <xtce:Parameter name="guard_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+        <xtce:Parameter name="guard_state" parameterTypeRef="guard_u8" shortDescription="Passing burns, one plan at a time, waiting for nodes, or holding off" />
+        <xtce:Parameter name="guard_limit_mps" parameterTypeRef="i32_umps" shortDescription="The most that one mistake may waste" />
+        <xtce:Parameter name="guard_credit_mps" parameterTypeRef="i32_umps" shortDescription="What may be spent before the orbit has answered" />
+        <xtce:Parameter name="guard_wasted_mps" parameterTypeRef="i32_umps" shortDescription="Spent lately on what neither drag nor a mandate called for" />
+        <xtce:Parameter name="guard_along_mps" parameterTypeRef="i32_umps" shortDescription="Left of the mandate, in the orbit's plane" />
+        <xtce:Parameter name="guard_cross_mps" parameterTypeRef="i32_umps" shortDescription="Left of it, across the plane" />
+        <xtce:Parameter name="guard_noise_mps" parameterTypeRef="i32_umps" shortDescription="Mean scatter of the guard's own measure of height" />
       </xtce:ParameterSet>
       <xtce:ContainerSet>
         <xtce:SequenceContainer name="boot" shortDescription="The flight code has started.">
@@ -1221,7 +1331,7 @@
             </xtce:RestrictionCriteria>
           </xtce:BaseContainer>
         </xtce:SequenceContainer>
-        <xtce:SequenceContainer name="cutoff" shortDescription="Orders the thruster to close its valve and forget any burn that it holds.">
+        <xtce:SequenceContainer name="cutoff" shortDescription="Orders the thruster to close its valve and forget any burn that it holds. It is repeated each second until `cutoff_ack`, or until that burn would be over.">
           <xtce:EntryList />
           <xtce:BaseContainer containerRef="../CCSDSPacket">
             <xtce:RestrictionCriteria>
@@ -1261,6 +1371,24 @@
           <xtce:BaseContainer containerRef="../CCSDSPacket">
             <xtce:RestrictionCriteria>
               <xtce:Comparison parameterRef="../PKT_APID" value="140" />
+            </xtce:RestrictionCriteria>
+          </xtce:BaseContainer>
+        </xtce:SequenceContainer>
+        <xtce:SequenceContainer name="guard" shortDescription="The guard's accounts, with each `housekeeping`.">
+          <xtce:EntryList>
+            <xtce:ParameterRefEntry parameterRef="guard_week" />
+            <xtce:ParameterRefEntry parameterRef="guard_tow_s" />
+            <xtce:ParameterRefEntry parameterRef="guard_state" />
+            <xtce:ParameterRefEntry parameterRef="guard_limit_mps" />
+            <xtce:ParameterRefEntry parameterRef="guard_credit_mps" />
+            <xtce:ParameterRefEntry parameterRef="guard_wasted_mps" />
+            <xtce:ParameterRefEntry parameterRef="guard_along_mps" />
+            <xtce:ParameterRefEntry parameterRef="guard_cross_mps" />
+            <xtce:ParameterRefEntry parameterRef="guard_noise_mps" />
+          </xtce:EntryList>
+          <xtce:BaseContainer containerRef="../CCSDSPacket">
+            <xtce:RestrictionCriteria>
+              <xtce:Comparison parameterRef="../PKT_APID" value="141" />
             </xtce:RestrictionCriteria>
           </xtce:BaseContainer>
         </xtce:SequenceContainer>
@@ -1517,6 +1645,90 @@
             <xtce:ValidRange minInclusive="-5.00000003725" maxInclusive="5.00000003725" />
           </xtce:ValidRangeSet>
         </xtce:FloatArgumentType>
+        <xtce:FloatArgumentType name="mandate_along_umps" sizeInBits="64">
+          <xtce:UnitSet>
+            <xtce:Unit>m/s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement">
+            <xtce:DefaultCalibrator>
+              <xtce:PolynomialCalibrator>
+                <xtce:Term coefficient="0" exponent="0" />
+                <xtce:Term coefficient="1000000" exponent="1" />
+              </xtce:PolynomialCalibrator>
+            </xtce:DefaultCalibrator>
+          </xtce:IntegerDataEncoding>
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1000" />
+          </xtce:ValidRangeSet>
+        </xtce:FloatArgumentType>
+        <xtce:FloatArgumentType name="mandate_cross_umps" sizeInBits="64">
+          <xtce:UnitSet>
+            <xtce:Unit>m/s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement">
+            <xtce:DefaultCalibrator>
+              <xtce:PolynomialCalibrator>
+                <xtce:Term coefficient="0" exponent="0" />
+                <xtce:Term coefficient="1000000" exponent="1" />
+              </xtce:PolynomialCalibrator>
+            </xtce:DefaultCalibrator>
+          </xtce:IntegerDataEncoding>
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1000" />
+          </xtce:ValidRangeSet>
+        </xtce:FloatArgumentType>
+        <xtce:IntegerArgumentType name="mandate_days" signed="false">
+          <xtce:IntegerDataEncoding sizeInBits="16" encoding="unsigned" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1000" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="order_burn_week" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="16" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="-32768" maxInclusive="32767" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="order_burn_tow_s" signed="true">
+          <xtce:UnitSet>
+            <xtce:Unit>s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="604799" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:FloatArgumentType name="order_burn_along_umps" sizeInBits="64">
+          <xtce:UnitSet>
+            <xtce:Unit>m/s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement">
+            <xtce:DefaultCalibrator>
+              <xtce:PolynomialCalibrator>
+                <xtce:Term coefficient="0" exponent="0" />
+                <xtce:Term coefficient="1000000" exponent="1" />
+              </xtce:PolynomialCalibrator>
+            </xtce:DefaultCalibrator>
+          </xtce:IntegerDataEncoding>
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="-50" maxInclusive="50" />
+          </xtce:ValidRangeSet>
+        </xtce:FloatArgumentType>
+        <xtce:IntegerArgumentType name="order_burn_quiet_s" signed="true">
+          <xtce:UnitSet>
+            <xtce:Unit>s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="2592000" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="order_burn_announced" signed="false">
+          <xtce:IntegerDataEncoding sizeInBits="8" encoding="unsigned" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
       </xtce:ArgumentTypeSet>
       <xtce:MetaCommandSet>
         <xtce:MetaCommand name="set_parameter" shortDescription="Change one parameter.">
@@ -1705,7 +1917,7 @@
             </xtce:EntryList>
           </xtce:CommandContainer>
         </xtce:MetaCommand>
-        <xtce:MetaCommand name="abort" shortDescription="Drop the plan and any calibration, and close the valve.">
+        <xtce:MetaCommand name="abort" shortDescription="Drop the plan and any turn, calibration or ordered burn, and close the valve.">
           <xtce:ArgumentList>
             <xtce:Argument name="hold" argumentTypeRef="abort_hold" shortDescription="1 also enters safe mode" />
           </xtce:ArgumentList>
@@ -1773,6 +1985,46 @@
             <xtce:EntryList>
               <xtce:FixedValueEntry name="header" binaryValue="104CC0000029" sizeInBits="48" />
               <xtce:ArgumentRefEntry argumentRef="angle_deg" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="mandate" shortDescription="Allow Δv beyond drag's, in place of what other commands imply by their size.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="along_mps" argumentTypeRef="mandate_along_umps" shortDescription="In the orbit's plane; a backward burn counts twice" />
+            <xtce:Argument name="cross_mps" argumentTypeRef="mandate_cross_umps" shortDescription="Across it" />
+            <xtce:Argument name="days" argumentTypeRef="mandate_days" shortDescription="For so long; 0 ends any mandate" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="mandate">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="104DC000002F" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="along_mps" />
+              <xtce:ArgumentRefEntry argumentRef="cross_mps" />
+              <xtce:ArgumentRefEntry argumentRef="days" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="order_burn" shortDescription="Burn along the track at a given time, whatever the rules say, then keep quiet. It replaces any earlier order.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="week" argumentTypeRef="order_burn_week" shortDescription="GPS week of the burn's middle" />
+            <xtce:Argument name="tow_s" argumentTypeRef="order_burn_tow_s" shortDescription="Time of that week" />
+            <xtce:Argument name="along_mps" argumentTypeRef="order_burn_along_umps" shortDescription="Forward is positive" />
+            <xtce:Argument name="quiet_s" argumentTypeRef="order_burn_quiet_s" shortDescription="No other burn for this long after it" />
+            <xtce:Argument name="announced" argumentTypeRef="order_burn_announced" shortDescription="1 if it is made by other means, and only to be expected" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="order_burn">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="104EC0000034" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="week" />
+              <xtce:ArgumentRefEntry argumentRef="tow_s" />
+              <xtce:ArgumentRefEntry argumentRef="along_mps" />
+              <xtce:ArgumentRefEntry argumentRef="quiet_s" />
+              <xtce:ArgumentRefEntry argumentRef="announced" />
               <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
               <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
               <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />

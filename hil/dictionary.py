@@ -129,6 +129,8 @@ class Parameter:
     max: float = 1
     options: tuple[str, ...] = ()
     derived: bool = False
+    stops: str | None = None
+    """The way in which a change tightens a limit: `up`, `down` or `any`."""
 
     def onboard(self, value: object) -> int:
         """Check a scenario's value and return the integer that the flight code holds."""

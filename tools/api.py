@@ -44,7 +44,11 @@ class Result:
             "start_utc": f"{scenario.start:%Y-%m-%dT%H:%M:%SZ}",
             "seed": scenario.seed,
             **self.score.figures,
-            "companions": {name: other.figures for name, other in self.score.companions.items()},
+            "safe_mode": self.score.safe_mode,
+            "companions": {
+                name: {**other.figures, "safe_mode": other.safe_mode}
+                for name, other in self.score.companions.items()
+            },
             "completed": self.flown.stopped_by is None,
             "requirements_met": self.score.requirements_met,
             "requirements": [vars(check) for check in self.score.checks],
@@ -84,7 +88,9 @@ class Prepared:
             flown = fly(
                 self.briefing, self.weather, target, self.crossings, progress, recording, others
             )
-        return Result(flown, score(flown), self.warnings + self.notes)
+        return Result(
+            flown, score(flown), flown.flight.ground.refusals + self.warnings + self.notes
+        )
 
 
 def run(

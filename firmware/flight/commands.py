@@ -3,13 +3,18 @@
 from .arbitration.rule_table import activate_rules
 from .bus.tables import Staging
 from .generated import codes
-from .generated.parameters import HIGHEST, LOWEST, Parameters
+from .generated.parameters import HIGHEST, LOOSENS, LOWEST, Parameters
 from .guidance import Guidance
 from .laws.law import BUILT
 from .numeric.fixed_point import clamp
 from .numeric.viper import ptr8
-from .numeric.wire import i16, i32
+from .numeric.wire import i16, i32, u16
 from .parts import Parts
+
+_STARTS_BURNS = (codes.APID_APPROVE, codes.APID_TURN, codes.APID_CALIBRATE, codes.APID_ORDER_BURN)
+_THRUSTER_FAULTS = (codes.SAFE_THRUSTER_DEAD, codes.SAFE_THRUST_REVERSED, codes.SAFE_VALVE_STUCK)
+# Tightening one of these also ends a turn, a calibration and an ordered burn.
+_ENDS_ALL = ("law", "authority", "lowering", "keep_local_time")
 
 
 class Commands:
@@ -32,6 +37,9 @@ class Commands:
         self.flux = parts.flux
         self.calibration = parts.calibration
         self.turn = parts.turn
+        self.order = parts.order
+        self.guard = parts.guard
+        self.navigator = parts.navigator
         self.sequencer = parts.sequencer
         self.staging = Staging()
         self.table_fault = codes.TABLE_FAULT_NONE
@@ -45,13 +53,22 @@ class Commands:
             return self._set_parameter(number, i32(packet, codes.SET_PARAMETER_AT_VALUE))
         if apid == codes.APID_ACTIVATE_TABLE:
             return self._activate_table(packet)
+        if apid in _STARTS_BURNS and self.health.has_amnesia():
+            return codes.RESULT_NOT_NOW  # it may be an old one, played back
+        if apid == codes.APID_ORDER_BURN:
+            return self._order_burn(packet)
         if apid == codes.APID_APPROVE:
             approved = self.sequencer.approve(i32(packet, codes.APPROVE_AT_MANEUVER))
             return codes.RESULT_ACCEPTED if approved else codes.RESULT_NOT_NOW
         if apid == codes.APID_SET_GRID:
             return self._set_grid(packet)
         if apid == codes.APID_SET_PROPELLANT:
-            self.thruster.fill(i32(packet, codes.SET_PROPELLANT_AT_PROPELLANT_MG))
+            propellant_mg = i32(packet, codes.SET_PROPELLANT_AT_PROPELLANT_MG)
+            if propellant_mg < self.thruster.propellant_mg:
+                self._abort_plan()  # it may now break the reserve
+            self.thruster.fill(propellant_mg)
+        elif apid == codes.APID_MANDATE:
+            self._mandate(packet)
         elif apid == codes.APID_FLUX:
             dsfu = i16(packet, codes.FLUX_AT_FLUX_DSFU)
             change_q16 = self.flux.receive(dsfu, self.clock.now_s)
@@ -60,12 +77,15 @@ class Commands:
         elif apid == codes.APID_LOAD_TABLE:
             self.staging.load(packet)
         elif apid == codes.APID_ABORT:
-            self.guidance.stop()
+            self.guidance.stop(False)
             if packet[codes.ABORT_AT_HOLD]:
                 self.health.enter_safe_mode(codes.SAFE_ABORTED)
+                self.health.entered = False
         elif apid == codes.APID_RESUME:
-            if self.health.safe == codes.SAFE_THRUSTER_DEAD:
+            safe = self.health.safe
+            if safe in _THRUSTER_FAULTS:
                 self.estimator.trust_thruster()
+            self.guard.resume(safe)
             self.health.resume()
         elif apid == codes.APID_TURN:
             if self.plane.samples == 0:
@@ -82,19 +102,83 @@ class Commands:
         if Parameters.SAVED[number] == "law" and not BUILT >> value & 1:
             return codes.RESULT_OUT_OF_RANGE
         parameters = self.parameters
-        authority = parameters.authority
-        setattr(parameters, Parameters.SAVED[number], value)
-        # A plan made under more authority than is left must not go on.
-        if (parameters.inhibit or parameters.authority < authority) and self.sequencer.is_busy():
-            self.guidance.stop()
+        name, loosens = Parameters.SAVED[number], LOOSENS[number]
+        old = getattr(parameters, name)
+        setattr(parameters, name, value)
+        tightens = loosens is not None and value != old and loosens != (1 if value > old else -1)
+        if (tightens and name in _ENDS_ALL) or (name == "inhibit" and value):
+            self.guidance.stop(True)
+        elif tightens:
+            self._abort_plan()
+        if value != old and (name == "law" or name == "lag_ms" or name == "lowering"):
+            self.guard.uncosted = True
         return codes.RESULT_ACCEPTED
+
+    def _abort_plan(self) -> None:
+        if self.sequencer.is_busy():
+            self.sequencer.abort()
+
+    def _mandate(self, packet: ptr8) -> None:
+        mandate = self.guard.mandate
+        along_umps = i32(packet, codes.MANDATE_AT_ALONG_UMPS)
+        cross_umps = i32(packet, codes.MANDATE_AT_CROSS_UMPS)
+        days = u16(packet, codes.MANDATE_AT_DAYS)
+        if along_umps < mandate.along_umps or cross_umps < mandate.cross_umps or days == 0:
+            self._abort_plan()
+        mandate.give(along_umps, cross_umps, self.clock.now_s + days * 86400)
+        if days == 0:
+            mandate.end()
+
+    def _order_burn(self, packet: ptr8) -> int:
+        clock, parameters = self.clock, self.parameters
+        announced = packet[codes.ORDER_BURN_AT_ANNOUNCED]
+        barred = (
+            self.health.safe or parameters.inhibit or parameters.authority == codes.AUTHORITY_ADVISE
+        )
+        if (
+            not clock.is_trusted()
+            or self.grid.mode == codes.MODE_IDLE
+            or (barred and not announced)
+        ):
+            return codes.RESULT_NOT_NOW
+        center_s = clock.seconds(
+            i16(packet, codes.ORDER_BURN_AT_WEEK), i32(packet, codes.ORDER_BURN_AT_TOW_S)
+        )
+        along_umps = i32(packet, codes.ORDER_BURN_AT_ALONG_UMPS)
+        duration_ms = self.thruster.duration_ms(abs(along_umps))
+        if center_s - clock.now_s < (0 if announced else self.guidance.order_lead_s(along_umps)):
+            return self._refuse(codes.TABLE_FAULT_TOO_SOON)
+        if along_umps == 0 or (duration_ms < parameters.min_pulse_ms and not announced):
+            return self._refuse(codes.TABLE_FAULT_TOO_SMALL)
+        largest_umps = max(self.guard.limit_umps(), self.guard.mandate.along_umps)
+        if not announced and (
+            duration_ms > parameters.max_burn_ms or abs(along_umps) > largest_umps
+        ):
+            return self._refuse(codes.TABLE_FAULT_TOO_LARGE)
+        if self.sequencer.is_busy() and self.sequencer.plan.is_ordered():
+            self.sequencer.abort()
+        self.order.receive(packet, center_s)
+        return codes.RESULT_ACCEPTED
+
+    def _refuse(self, fault: int) -> int:
+        self.table_fault = fault
+        return codes.RESULT_INCONSISTENT
 
     def _set_grid(self, packet: ptr8) -> int:
         if not self.clock.is_trusted():
             return codes.RESULT_NOT_NOW
-        if self.sequencer.is_busy():
-            self.sequencer.abort()
+        fault = self.grid.check(packet, self.clock)
+        if fault:
+            return self._refuse(fault)
+        period_s, half_period_ms = (
+            self.navigator.period_s(),
+            i32(packet, codes.SET_GRID_AT_HALF_PERIOD_MS),
+        )
+        if period_s and not self.guard.may_climb(period_s, half_period_ms // 500):
+            return self._refuse(codes.TABLE_FAULT_FAR_FROM_ORBIT)
+        self._abort_plan()
         self.grid.receive(packet, self.clock)
+        self.guard.take_grid()
         self.reference.count = 0  # its steps were the old grid's
         self.track.forget()
         return codes.RESULT_ACCEPTED
@@ -112,7 +196,9 @@ class Commands:
             self.table_fault = self.signature.activate(staged)
             if not self.table_fault:
                 self.track.forget()  # every measurement is about to shift
+                self.guard.forget_heights()
         if self.table_fault:
             return codes.RESULT_BAD_TABLE
         self.events.report(codes.EVENT_TABLE_ACTIVATED, table)
+        self.sequencer.reconsider()
         return codes.RESULT_ACCEPTED

@@ -14,11 +14,12 @@ from .generated.layouts import CRC_TABLE
 from .guidance import Guidance
 from .memory import Memory
 from .navigation.nodes import Node
-from .numeric.fixed_point import clamp, count_up
+from .numeric.fixed_point import clamp, count_up, subtract
 from .numeric.kernel import deframe
 from .numeric.viper import const, micropython
 from .numeric.wire import i16, i32, u16
 from .parts import Parts
+from .plan import NEVER_S
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Computer:
         self.track = parts.track
         self.thruster = parts.thruster
         self.flux = parts.flux
+        self.guard = parts.guard
+        self.valve = parts.valve
         self.sequencer = parts.sequencer
         self.guidance = Guidance(parts)
         self.commands = Commands(parts, self.guidance)
@@ -53,13 +56,22 @@ class Computer:
         self._boot()
 
     def _boot(self) -> None:
-        health = self.health
-        if not self.memory.restore():
+        health, memory = self.health, self.memory
+        if not memory.restore():
             health.enter_safe_mode(codes.SAFE_STATE_LOST)
         if self.clock.started:
             health.count_reset()
-            self.memory.save_state()
+        self._stop_for_boot()
+        if not memory.save_all():  # which is also the only way to find dead flash
+            health.enter_safe_mode(codes.SAFE_FLASH_DEAD)
+            self._stop_for_boot()
+            memory.save_state()
         self.down.boot(codes.VERSION, health.resets, health.safe)
+
+    def _stop_for_boot(self) -> None:
+        """With its state in doubt, it cannot know what burn the thruster holds."""
+        if self.guidance.enforce() and self.health.has_amnesia():
+            self.valve.shut_blindly()
 
     @micropython.viper
     def poll(self) -> None:
@@ -102,6 +114,10 @@ class Computer:
         elif clock.take_odd_tick(
             i16(packet, codes.TIME_AT_WEEK), i32(packet, codes.TIME_AT_TOW_MS)
         ):
+            if clock.jump_weeks:
+                self.events.report(codes.EVENT_WEEKS_RENUMBERED, clock.jump_weeks)
+                if self.sequencer.is_busy():  # the thruster has its time in the old weeks
+                    self.sequencer.abort()
             if clock.jump_s:
                 self._follow_clock_step()
             self._work(False)
@@ -112,10 +128,14 @@ class Computer:
         self.events.report(codes.EVENT_CLOCK_STEPPED, self.clock.jump_s)
         self.housekeeping_s = self.machine_s = self.clock.now_s
         if self.clock.jump_s < 0:
-            self.guidance.stop()
+            self.guidance.stop(False)
             self.track.forget()
 
     def _take_node(self, node: Node) -> None:
+        if self.navigator.early_s:  # the ground gave the anchor in true weeks
+            self.grid.due_s = clamp(
+                subtract(self.grid.due_s, self.navigator.early_s), -NEVER_S, NEVER_S
+            )
         self.guidance.run(node)
         if self.guidance.upsets_timing():
             self.navigator.forget_timing()
@@ -150,33 +170,44 @@ class Computer:
         elif apid < 0 or not (link.is_known() and link.is_in_range()):
             self._drop_frame()
         else:
-            self.guidance.receive(packet)
+            if self.guidance.receive(packet):
+                self.memory.save_state()
             self._schedule()
 
     def _drop_frame(self) -> None:
         self.events.report(codes.EVENT_BAD_FRAME, self.link.count_bad_frame())
 
     def _take_command(self, apid: int) -> None:
-        link, commands, memory = self.link, self.commands, self.memory
-        commands.table_fault = codes.TABLE_FAULT_NONE
-        result = self.signing.check(link.packet) if link.is_known() else codes.RESULT_FORGED
+        link, commands, signing = self.link, self.commands, self.signing
+        result = signing.check(link.packet) if link.is_known() else codes.RESULT_FORGED
         genuine = result == codes.RESULT_ACCEPTED
         if genuine:
-            in_range = link.is_in_range()
-            result = commands.execute(link.packet) if in_range else codes.RESULT_OUT_OF_RANGE
+            commands.table_fault = codes.TABLE_FAULT_NONE
+            result = self._execute(apid)
+            signing.remember(result)
         if result != codes.RESULT_ACCEPTED:
             commands.refused = count_up(commands.refused)
         # Only the owner can cause a save, so a forger cannot wear the flash out. The counter is
         # saved last: a command cut short by a reset can be sent again.
-        if genuine and apid == codes.APID_INITIALIZE:
-            memory.erase()
-        elif genuine:
-            memory.save_state()
-            memory.save_settings()
-        self.down.ack(apid, result, commands.table_fault, self.signing.counter)
+        memory = self.memory
+        if genuine:
+            stored = memory.erase() if apid == codes.APID_INITIALIZE else memory.save_all()
+        else:
+            stored = memory.is_stored()
+        if not stored and (result == codes.RESULT_ACCEPTED or result == codes.RESULT_REPLAYED):
+            result = codes.RESULT_NOT_STORED
+        known = result != codes.RESULT_FORGED and signing.is_newest()
+        self.down.ack(apid, result, commands.table_fault if known else 0, signing.counter)
         if genuine and (apid == codes.APID_REBOOT or apid == codes.APID_INITIALIZE):
             self.board.reset()
         self._schedule()
+
+    def _execute(self, apid: int) -> int:
+        if not self.link.is_in_range():
+            return codes.RESULT_OUT_OF_RANGE
+        if apid == codes.APID_RESUME and self.health.safe and not self.memory.save_all():
+            return codes.RESULT_NOT_NOW  # no later stop could be kept, nor this counter
+        return self.commands.execute(self.link.packet)
 
     def _keep_house(self) -> None:
         memory, now_s = self.memory, self.clock.now_s
@@ -194,7 +225,8 @@ class Computer:
             self.track.missed_nodes,
             self.commands.refused,
         )
-        if now_s >= self.machine_s:
+        self.guard.report()
+        if now_s >= self.machine_s or not memory.is_stored():
             self.machine_s = now_s + _MACHINE_S
             self.down.machine(
                 memory.source,

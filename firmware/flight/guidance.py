@@ -4,12 +4,15 @@ from .generated import codes
 from .laws.follower import Follower
 from .laws.law import Law
 from .navigation.nodes import Node
+from .numeric.kernel import mul_shift
+from .numeric.scales import Q4, Q20
 from .numeric.viper import const
 from .numeric.wire import u16
 from .parts import Parts
 from .plan import NEVER_S
 
 _UPSETS_TIMING_UMPS = const(1000000)
+_LONGEST_ORDER_MS = const(100000000)
 _MANEUVER_MASK = const(0xFFFFFF)
 
 
@@ -33,35 +36,105 @@ class Guidance:
         self.sequencer = parts.sequencer
         self.calibration = parts.calibration
         self.turn = parts.turn
+        self.order = parts.order
+        self.guard = parts.guard
+        self.valve = parts.valve
         self.laws = parts.laws
 
-    def receive(self, packet: bytearray) -> None:
-        """Take a checked packet from another unit on the bus."""
+    def receive(self, packet: bytearray) -> bool:
+        """Take a checked packet from another unit. Return whether there is anything to save."""
         apid = packet[1]
         if apid == codes.APID_BURN_ACK:
             self.sequencer.confirm(u16(packet, codes.BURN_ACK_AT_BURN))
+        elif apid == codes.APID_CUTOFF_ACK:
+            self.valve.confirm()
         elif apid == codes.APID_POWER:
             self.status.receive_power(packet)
         elif apid == codes.APID_WINDOWS:
             self.status.receive_windows(packet)
         elif apid == codes.APID_LEADER:
             self.leader.receive(packet)
+        return (apid == codes.APID_POWER or apid == codes.APID_WINDOWS) and self._is_bad_news()
+
+    def _is_bad_news(self) -> bool:
+        """After a reset the reports come one by one, so the last check is left to judge them."""
+        return self.status.is_complete() and self.sequencer.reconsider()
 
     def due_s(self) -> int:
         """Return when `work` next has something to do."""
-        return min(min(self.sequencer.due_s(), self.track.overdue_s()), self.leader.due_s())
+        due_s = min(min(self.sequencer.due_s(), self.track.overdue_s()), self.leader.due_s())
+        return min(min(due_s, self.valve.from_s), self._order_due_s())
 
     def work(self) -> bool:
         """Do what the clock has made due. Return whether there is anything to save."""
-        missed = self.clock.now_s >= self.track.overdue_s()
-        if missed:
+        self.valve.run()
+        changed = self.clock.now_s >= self.track.overdue_s()
+        if changed:
             self.run(None)
+        if self.clock.now_s >= self._order_due_s():
+            changed = self._obey()
+        changed = self.enforce() or changed
         sequencer, burn_number = self.sequencer, self.sequencer.burn_number
         if sequencer.run():
             if sequencer.burn_number != burn_number:
                 self.relative.note_burn(self.plan.burns[sequencer.index])
             return True
-        return missed or (self.clock.now_s >= self.leader.due_s() and self._follow())
+        if changed or self.clock.now_s < self.leader.due_s():
+            return changed
+        planned = self._follow()
+        return self.enforce() or planned
+
+    def enforce(self) -> bool:
+        """Do what a new safe mode or the guard calls for. Return whether it did anything."""
+        entered, self.health.entered = self.health.entered, False
+        cutoff, self.guard.orders_cutoff = self.guard.orders_cutoff, False
+        if entered:
+            self.stop(False)
+        elif cutoff and not (self.sequencer.is_busy() and self.plan.is_ordered()):
+            self.sequencer.abort()
+        return entered or cutoff
+
+    def _order_due_s(self) -> int:
+        order, parameters = self.order, self.parameters
+        if order.center_s == NEVER_S:
+            return NEVER_S
+        return order.center_s - self.order_lead_s(order.along_umps) - parameters.max_burn_ms // 1000
+
+    def order_lead_s(self, along_umps: int) -> int:
+        """Return how long before its middle an ordered burn must be in hand."""
+        duration_ms = self.thruster.duration_ms(abs(along_umps))
+        return min(duration_ms, self.parameters.max_burn_ms) // 2000 + self.parameters.burn_notice_s
+
+    def _obey(self) -> bool:
+        """Put the ground's burn in place of any plan. It needs no approval, and stays whole."""
+        plan, order, sequencer = self.plan, self.order, self.sequencer
+        if sequencer.is_busy():
+            sequencer.abort()
+        sequencer.finish()
+        plan.begin(self.clock.now_s)
+        order.propose(plan)
+        burn = plan.burns[0]
+        burn.duration_ms = min(self.thruster.duration_ms(abs(burn.along_umps)), _LONGEST_ORDER_MS)
+        self.guard.keep_quiet(burn.end_s() + order.quiet_s)
+        if order.announced:
+            self.track.burn(
+                burn.center_s,
+                self.thruster.nominal_along_umps(burn, burn.duration_ms),
+                self.thruster.strength_q20(),
+            )
+            self.relative.note_burn(burn)
+            self.guard.note(burn, True)
+            return True
+        self._number()
+        verdict = self.arbiter.review(plan, 0)
+        if verdict == codes.VERDICT_GO and self.parameters.authority == codes.AUTHORITY_ADVISE:
+            verdict = codes.VERDICT_ADVISED
+        self.arbiter.report(plan, 0, verdict)
+        if verdict == codes.VERDICT_GO:
+            sequencer.start(False)
+        else:
+            self.events.report(codes.EVENT_ORDER_FAILED, burn.along_umps // 1000)
+        return True
 
     def _follow(self) -> bool:
         """Measure against the leader in one tick, and plan in the next. A fault is contained."""
@@ -70,6 +143,10 @@ class Guidance:
         try:
             paired = leader.pair()
             if isinstance(law, Follower) and paired:
+                if self.sequencer.is_uncommitted() and not (
+                    self.relative.is_locked() or self.plan.is_ordered()
+                ):
+                    self.sequencer.contradict()  # the leader is not where the plan took it to be
                 law.see_leader()
                 leader.wake()
             elif isinstance(law, Follower) and self._may_plan():
@@ -94,19 +171,25 @@ class Guidance:
 
     def _run(self, node: Node | None) -> None:
         track, law = self.track, self.laws[self.parameters.law]
+        believed = node is not None and track.take(node)
         if node is None:
             track.miss()
-        elif track.take(node):
+            self.guard.miss()
+        elif self.grid.mode != codes.MODE_IDLE:
+            self.guard.see(node, self.grid.mode == codes.MODE_HOLD)
+        if node and believed:
             if self.plane.measure(node, track.turned_s):
                 self.turn.watch_local_time()
                 self.plane.report(node.time_s)
             law.see(node)
             self.leader.see(node)
-            if self.estimator.is_dead():
-                self.health.enter_safe_mode(codes.SAFE_THRUSTER_DEAD)
+            if self._is_contradicted():
+                self.sequencer.contradict()
             if self.grid.mode == codes.MODE_ACQUIRE and node.controlled:
                 self._anchor(node, law)
-        elif track.doubting:
+        elif node and track.waiting:
+            law.see(node)  # its longitude is sound; the law goes on from the prediction
+        elif node and track.doubting:
             track.coast()
             node = None
         follows = isinstance(law, Follower)
@@ -116,7 +199,27 @@ class Guidance:
             self._plan(node, law)
 
     def _may_plan(self) -> bool:
-        return self.estimator.is_locked() and not self.sequencer.is_busy() and not self.track.ended
+        clear = self.clock.now_s + 2 * self.grid.half_period_s() < self._order_due_s()
+        idle = clear and not self.sequencer.is_busy()
+        return idle and self.estimator.is_locked() and not self.track.ended
+
+    def _is_contradicted(self) -> bool:
+        """Whether later nodes have taken away half of the drift that a plan is for."""
+        plan, estimator = self.plan, self.estimator
+        if (
+            not self.sequencer.is_uncommitted()
+            or plan.purpose > codes.PURPOSE_COAST
+            or self.parameters.law >= codes.LAW_NONE
+        ):
+            return False
+        if not estimator.is_locked():
+            return True
+        altitude_mm = self.grid.altitude_mm(plan.along_umps())
+        planned_q4 = mul_shift(altitude_mm, self.grid.drift_per_altitude_q20(), Q20 - Q4)
+        against_q4 = -estimator.revision_q4 if planned_q4 > 0 else estimator.revision_q4
+        return (
+            against_q4 > abs(planned_q4) // 2 and against_q4 // 4 > estimator.drift_deviation_q4()
+        )
 
     def _anchor(self, node: Node, law: Law) -> None:
         """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor."""
@@ -137,19 +240,29 @@ class Guidance:
         plan.begin(self.clock.now_s + lead_s)
         if self.grid.mode == codes.MODE_HOLD:
             plan.exit_s = self.estimator.exit_s(parameters.box_mm)
+        cost_umps = law.cost_umps() if self.guard.uncosted else None
+        if cost_umps is not None:
+            self.guard.uncosted = False
+            self.guard.allow(cost_umps, 0)
         self._propose(node, law)
         if node.controlled if node else isinstance(law, Follower):  # it was asked, and has answered
             self.health.law_faults = 0
+        granted_umps = self.guard.fit(plan)
         if plan.count == 0:
             return
 
-        along_umps = plan.along_umps()
-        self.thruster.size(plan, self.limits.budget_umps())
+        # A plan that may have nothing is sized in full, so that its veto tells what was wanted.
+        along_umps, budget_umps = plan.along_umps(), self.limits.budget_umps()
+        trimmed = 0 < granted_umps < plan.delta_v_umps()
+        self.thruster.size(
+            plan, granted_umps if trimmed and not 0 < budget_umps < granted_umps else budget_umps
+        )
+        if isinstance(law, Follower) and granted_umps:
+            law.cut_short = trimmed and plan.count > 0
         if plan.count == 0:
-            law.too_small(along_umps)
+            law.too_small(0 if trimmed else along_umps)
             return
-        plan.number = (plan.number + 1) & _MANEUVER_MASK
-        plan.decided_s = self.clock.now_s
+        self._number()
         verdict = self.arbiter.decide(plan)
         if verdict == codes.VERDICT_GO:
             if plan.purpose == codes.PURPOSE_CALIBRATE:
@@ -160,6 +273,12 @@ class Guidance:
                 verdict = codes.VERDICT_AWAITING if approving else verdict
                 self.sequencer.start(approving)
         self.arbiter.report(plan, 0, verdict)
+
+    def _number(self) -> None:
+        plan = self.plan
+        plan.number = (plan.number + 1) & _MANEUVER_MASK
+        plan.decided_s = self.clock.now_s
+        self.estimator.revision_q4 = 0
 
     def _propose(self, node: Node | None, law: Law) -> None:
         """What the ground has asked for comes before the law."""
@@ -183,8 +302,10 @@ class Guidance:
         elif node:
             law.propose(node, plan)
 
-    def stop(self) -> None:
+    def stop(self, only_if_busy: bool) -> None:
         """Abort whatever is planned or burning."""
         self.calibration.stop()
         self.plane.turning = False
-        self.sequencer.abort()
+        self.order.stop()
+        if self.sequencer.is_busy() or not only_if_busy:
+            self.sequencer.abort()

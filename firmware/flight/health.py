@@ -18,6 +18,7 @@ class Health:
         self.parameters = parameters
         self.events = events
         self.safe = codes.SAFE_NO
+        self.entered = False  # safe mode, and what was under way has yet to be stopped
         self.resets = 0
         self.recent_resets = 0
         self.law_faults = 0  # in a row
@@ -25,9 +26,14 @@ class Health:
         self.last_fault: Exception | None = None  # for a debugger
 
     def enter_safe_mode(self, reason: int) -> None:
-        if self.safe == codes.SAFE_NO:
-            self.safe = reason
+        """The first reason stands, unless the settings can no longer be trusted."""
+        if self.safe == codes.SAFE_NO or (_is_amnesia(reason) and not self.has_amnesia()):
+            self.safe, self.entered = reason, True
             self.events.report(codes.EVENT_SAFE_MODE, reason)
+
+    def has_amnesia(self) -> bool:
+        """Whether a stop or a used counter may have been forgotten."""
+        return _is_amnesia(self.safe)
 
     def resume(self) -> None:
         self.events.report(codes.EVENT_RESUMED, self.safe)
@@ -53,3 +59,7 @@ class Health:
         self.events.report(codes.EVENT_LAW_FAULT, self.law_faults)
         if self.law_faults >= _LAW_FAULT_LIMIT:
             self.enter_safe_mode(codes.SAFE_LAW_FAULTS)
+
+
+def _is_amnesia(reason: int) -> bool:
+    return reason == codes.SAFE_STATE_LOST or reason == codes.SAFE_FLASH_DEAD

@@ -51,6 +51,14 @@ class Memory:
             parts.laws[codes.LAW_DEADBAND],
             parts.relative,
             parts.laws[codes.LAW_FORMATION],
+            parts.valve,
+            parts.order,
+            parts.guard,
+            parts.guard.height,
+            parts.guard.ledger,
+            parts.guard.answer,
+            parts.guard.tilt,
+            parts.guard.mandate,
         )
         room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
         self.settings = Journal(board, 0, room, 0, settings)
@@ -87,12 +95,16 @@ class Memory:
     def save_settings(self) -> bool:
         return self.settings.save(self.settings.parts)
 
-    def probe(self) -> bool:
-        """Try the flash by saving both records, and return whether it took them.
+    def save_all(self) -> bool:
+        """Save both records, and return whether flash took them.
 
         This covers the traces of a loss, so enter safe mode for that first.
         """
-        return self.state.save(self.state.parts) and self.save_settings()
+        stored = self.state.save(self.state.parts)
+        return self.save_settings() and stored
+
+    def is_stored(self) -> bool:
+        return self.state.stored and self.settings.stored
 
     def erase(self) -> bool:
         """Keep only the command counter, so that old commands stay dead."""

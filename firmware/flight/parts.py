@@ -19,6 +19,7 @@ from .estimation.track import Track
 from .formation.leader import Leader
 from .formation.relative import Relative
 from .generated.parameters import Parameters
+from .guard.guard import Guard
 from .health import Health
 from .laws.anomaly import Anomaly
 from .laws.calibration import Calibration
@@ -27,6 +28,7 @@ from .laws.deadband import Deadband
 from .laws.formation import Formation
 from .laws.law import Law
 from .laws.none import Drifting
+from .laws.order import Order
 from .laws.parabola import Parabola
 from .laws.precision import Precision
 from .laws.trailing import Trailing
@@ -34,6 +36,7 @@ from .laws.turn import Turn
 from .navigation.navigator import Navigator
 from .plan import Plan
 from .sequencer import Sequencer
+from .valve import Valve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,15 +72,17 @@ class Parts:
         self.relative = relative = Relative(clock, parameters, grid, estimator, plan, events)
         self.leader = Leader(clock, parameters, grid, estimator, plane, relative, events)
 
+        self.guard = guard = Guard(clock, parameters, self.health, events, down, grid, thruster)
         self.status = status = Status(clock, parameters)
         self.engine = Engine()
         self.limits = limits = Limits(
-            clock, parameters, self.health, track, grid, shape, relative, thruster
+            clock, parameters, self.health, track, grid, shape, relative, thruster, guard
         )
         self.arbiter = Arbiter(clock, down, status, limits, self.engine, grid, track, thruster)
 
         self.calibration = Calibration(parameters, grid, estimator, events)
-        self.turn = Turn(parameters, grid, estimator, plane, events)
+        self.turn = Turn(parameters, grid, estimator, plane, guard, events)
+        self.order = Order()
         # In the order of the dictionary's `law` choices.
         self.laws: list[Law] = [
             Classic(parameters, grid, estimator, shape, self.flux),
@@ -87,6 +92,18 @@ class Parts:
         for follower in (Drifting, Parabola, Trailing, Anomaly, Formation):
             self.laws.append(follower(parameters, grid, estimator, relative, events))
 
+        self.valve = valve = Valve(clock, down)
         self.sequencer = Sequencer(
-            plan, clock, parameters, self.arbiter, limits, grid, track, thruster, down, events
+            plan,
+            clock,
+            parameters,
+            self.arbiter,
+            limits,
+            grid,
+            track,
+            thruster,
+            guard,
+            valve,
+            down,
+            events,
         )

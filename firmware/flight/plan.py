@@ -68,6 +68,9 @@ class Plan:
         self.add(self.earliest_s, delta_v_umps // 2, 0, 0)
         self.add(self.earliest_s + half_period_s, delta_v_umps // 2, 0, 0)
 
+    def is_ordered(self) -> bool:
+        return self.purpose == codes.PURPOSE_ORDERED
+
     def move(self, seconds: int) -> None:
         for index in range(self.count):
             self.burns[index].center_s += seconds

@@ -1,7 +1,8 @@
 """Carries a plan out: waits for approval if it must, then commands each burn at its time.
 
 A burn is counted and saved before its command leaves. After a reset the same command, with the
-same number, is only ever repeated, so no reset can make the thruster burn twice.
+same number, is only ever repeated, so no reset can make the thruster burn twice. Its conditions are
+checked as it is commanded, with any news after that, and once more just before ignition.
 """
 
 from .arbitration.arbiter import Arbiter
@@ -14,10 +15,12 @@ from .estimation.thruster import Thruster
 from .estimation.track import Track
 from .generated import codes
 from .generated.parameters import Parameters
+from .guard.guard import Guard
 from .numeric.kernel import mul_div
 from .numeric.scales import Q14
 from .numeric.viper import const
 from .plan import NEVER_S, Burn, Plan
+from .valve import Valve
 
 _IDLE = const(0)
 _AWAITING = const(1)  # the ground's approval
@@ -27,7 +30,7 @@ _BURNING = const(4)  # confirmed, and not yet over
 
 _REPEAT_S = const(6)
 _LAST_CALL_S = const(2)  # before the start; a command sent later might arrive too late
-_FRESH_S = const(600)  # an older verdict is reviewed before the burn
+_LAST_CHECK_S = const(4)  # before the start, which leaves time for `cutoff` to be repeated
 _SLIPS = const(3)
 _TURNS_PLANE_UMPS = const(20000)  # more than the estimator would absorb
 
@@ -45,6 +48,8 @@ class Sequencer:
         grid: Grid,
         track: Track,
         thruster: Thruster,
+        guard: Guard,
+        valve: Valve,
         down: Downlink,
         events: Events,
     ) -> None:
@@ -56,11 +61,14 @@ class Sequencer:
         self.grid = grid
         self.track = track
         self.thruster = thruster
+        self.guard = guard
+        self.valve = valve
         self.down = down
         self.events = events
         self.state = _IDLE
         self.index = 0  # of the burn in hand
         self.burn_number = self.slips = self.repeat_s = 0
+        self.checked = False  # for the last time
 
     def is_busy(self) -> bool:
         """Whether some of the plan is still to come."""
@@ -68,8 +76,15 @@ class Sequencer:
             return self.index + 1 < self.plan.count or self.clock.now_s < self._burn().end_s()
         return self.state != _IDLE
 
+    def is_uncommitted(self) -> bool:
+        """Whether there is a burn to come that the thruster has not been told of."""
+        return self.is_busy() and self.state != _SENT and self.clock.now_s >= self._held_until_s()
+
     def due_s(self) -> int:
         """Return when `run` next has work."""
+        if self._is_held() and not self.checked:
+            check_s = self._burn().start_s() - _LAST_CHECK_S
+            return min(check_s, self.repeat_s) if self.state == _SENT else check_s
         if self.state == _SENT:
             return self.repeat_s
         if self.state == _BURNING and self.index + 1 < self.plan.count:
@@ -100,8 +115,11 @@ class Sequencer:
     def run(self) -> bool:
         """Do what is due, short of commanding. Return whether there is anything to save."""
         now_s = self.clock.now_s
-        if now_s < self.due_s():
+        if now_s < self.due_s() or (self.state == _BURNING and not self.is_busy()):
             return False
+        if self._is_held() and not self.checked and now_s >= self._burn().start_s() - _LAST_CHECK_S:
+            self.checked = True
+            return self.reconsider()
         if self.state == _SENT:
             if now_s <= self._burn().start_s() - _LAST_CALL_S:
                 return False
@@ -117,13 +135,25 @@ class Sequencer:
             self._commit()
         return True
 
+    def reconsider(self) -> bool:
+        """Take back a burn that has not begun, if it may no longer. Return whether it did."""
+        if not self._is_held():
+            return False
+        verdict = self.arbiter.reconsider(self.plan, self.index)
+        if verdict == codes.VERDICT_GO:
+            return False
+        self.arbiter.report(self.plan, self.index, verdict)
+        self._withdraw()
+        self._drop(codes.EVENT_BURN_LOST if self.index else codes.EVENT_PLAN_DROPPED)
+        return True
+
     def command(self) -> None:
         """Send the burn's command if it is due. Call this only after saving."""
         now_s = self.clock.now_s
         if self.state != _SENT or now_s < self.repeat_s:
             return
         self.repeat_s = now_s + _REPEAT_S
-        if self.limits.forbidden():
+        if self.limits.forbidden(self.plan.is_ordered()):
             return
         burn = self._burn()
         size_umps = burn.delta_v_umps()
@@ -142,16 +172,33 @@ class Sequencer:
         )
 
     def abort(self) -> None:
-        """Drop the plan, close the valve and give back what was not burned."""
-        self.down.cutoff()
-        if self.is_busy():
-            if self.state == _SENT or self.state == _BURNING:
-                burn = self._burn()
-                left_s = min(burn.end_s() - self.clock.now_s, burn.duration_ms // 1000 + 1)
-                left_ms = min(left_s * 1000, burn.duration_ms)
-                if left_s > 0:
-                    self._account(burn, burn.end_s() - left_s // 2, -left_ms)
+        """Drop the plan, and close the valve."""
+        busy = self.is_busy()
+        self._withdraw()
+        if busy:
             self._drop(codes.EVENT_ABORTED)
+
+    def contradict(self) -> None:
+        self._drop(codes.EVENT_PLAN_CONTRADICTED)
+
+    def _withdraw(self) -> None:
+        """Close the valve, and give back what was not burned."""
+        end_s = self._held_until_s()
+        self.valve.shut(end_s)
+        if end_s > self.clock.now_s:
+            burn = self._burn()
+            left_s = min(end_s - self.clock.now_s, burn.duration_ms // 1000 + 1)
+            left_ms = min(left_s * 1000, burn.duration_ms)
+            self._account(burn, end_s - left_s // 2, -left_ms)
+            self.guard.withdraw(burn, left_ms, self.plan.is_ordered())
+
+    def _held_until_s(self) -> int:
+        """Return the end of the burn that the thruster was last given, if it is this plan's."""
+        return self._burn().end_s() if self.state == _SENT or self.state == _BURNING else -NEVER_S
+
+    def _is_held(self) -> bool:
+        """Whether the thruster may hold a burn that has not begun."""
+        return self.state >= _SENT and self.clock.now_s <= self._burn().start_s()
 
     def _commit(self) -> None:
         plan, burn, now_s = self.plan, self._burn(), self.clock.now_s
@@ -159,13 +206,21 @@ class Sequencer:
             # Its time passed while the computer was down. It may even have been sent: never retry.
             self._drop(codes.EVENT_BURN_LOST if self.index else codes.EVENT_PLAN_DROPPED)
             return
-        stale = now_s - plan.decided_s > _FRESH_S
-        if stale or self.limits.check(burn, burn.duration_ms, burn.along_umps):
+        ordered = plan.is_ordered()
+        if self.valve.is_shutting():  # the next `cutoff` would take this burn with it
+            self._put_off(burn)
+            return
+        if now_s != plan.decided_s or self.limits.check(
+            burn, burn.duration_ms, burn.along_umps, ordered
+        ):
             verdict = self.arbiter.review(plan, self.index)
             if verdict != codes.VERDICT_GO:
                 self.arbiter.report(plan, self.index, verdict)
                 self._put_off(burn)
                 return
+        self.guard.note(burn, ordered)
+        self.valve.shut_at(self.guard.backstop_s(burn))
+        self.checked = False
         self.burn_number = (self.burn_number + 1) & 0xFFFF
         self.limits.spend(burn.duration_ms)
         self._account(burn, burn.center_s, burn.duration_ms)
@@ -196,6 +251,8 @@ class Sequencer:
     def _drop(self, event: int) -> None:
         self.state = _IDLE
         self.events.report(event, self.plan.number)
+        if self.plan.is_ordered():
+            self.events.report(codes.EVENT_ORDER_FAILED, self._burn().along_umps // 1000)
 
     def _burn(self) -> Burn:
         return self.plan.burns[self.index]

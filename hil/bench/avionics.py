@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from nodekeeper.hil import dictionary
+from nodekeeper.hil.bench.faults import Faults
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.ground.packets import WEEK_S, Packet
 from nodekeeper.host_sim.model import SpacecraftModel
@@ -37,14 +38,18 @@ def fix_packet(fix: Fix) -> bytes:
     )
 
 
-def windows_packet(kind: str, gps_s: float, horizon_s: int, windows: Sequence[Window]) -> bytes:
+def windows_packet(
+    kind: str, gps_s: float, horizon_s: int, windows: Sequence[Window], clock_ahead_s: int = 0
+) -> bytes:
     from_s = math.floor(gps_s)
     edges_s = [0] * (2 * MAX_WINDOWS)
     for index, (start_gps_s, end_gps_s) in enumerate(windows):
         edges_s[2 * index] = min(max(math.floor(start_gps_s - from_s), 0), horizon_s)
         edges_s[2 * index + 1] = min(math.ceil(end_gps_s - from_s), horizon_s)
     number = dictionary.load().choices["window"].index(kind)
-    return packets.pack("windows", number, *divmod(from_s, WEEK_S), horizon_s, *edges_s)
+    return packets.pack(
+        "windows", number, *divmod(from_s + clock_ahead_s, WEEK_S), horizon_s, *edges_s
+    )
 
 
 class StatusReporter:
@@ -59,7 +64,7 @@ class StatusReporter:
         self._status_due_gps_s = -math.inf
         self._windows_due_gps_s = dict.fromkeys(_KNOWN_AHEAD_S, -math.inf)
 
-    def packets(self, gps_s: float) -> list[bytes]:
+    def packets(self, gps_s: float, clock_ahead_s: int = 0) -> list[bytes]:
         if gps_s < self._status_due_gps_s:
             return []
         self._status_due_gps_s = gps_s + _STATUS_EVERY_S
@@ -72,15 +77,16 @@ class StatusReporter:
                     horizon_s = min(horizon_s, math.floor(windows[-1][1] - gps_s))
                 wait_s = min(_WINDOWS_EVERY_S, horizon_s - _WINDOWS_LEAST_AHEAD_S)
                 self._windows_due_gps_s[kind] = gps_s + wait_s
-                due.append(windows_packet(kind, gps_s, horizon_s, windows))
+                due.append(windows_packet(kind, gps_s, horizon_s, windows, clock_ahead_s))
         return due
 
 
 class ThrusterUnit:
     """Fires each `burn` once, however often it is sent, and never one that is late."""
 
-    def __init__(self, spacecraft: SpacecraftModel) -> None:
+    def __init__(self, spacecraft: SpacecraftModel, faults: Faults) -> None:
         self._spacecraft = spacecraft
+        self._faults = faults
         self._last: dict[str, int] | None = None
 
     def take(self, burn: Packet) -> list[bytes]:
@@ -90,6 +96,10 @@ class ThrusterUnit:
                 return []
             self._last = burn.fields
             direction = burn["radial_q14"], burn["along_q14"], burn["cross_q14"]
-            duration_s = burn["duration_ms"] / 1e3
-            self._spacecraft.command_burn(burn["maneuver"], burn.gps_s, duration_s, direction)
+            given = self._faults.spoil_burn(burn.gps_s, burn["duration_ms"] / 1e3, direction)
+            self._spacecraft.command_burn(burn["maneuver"], burn.gps_s, *given)
         return [packets.pack("burn_ack", burn["burn"])]
+
+    def cut_off(self) -> list[bytes]:
+        self._spacecraft.abort()
+        return [packets.pack("cutoff_ack")]

@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from nodekeeper.hil.ground.packets import WEEK_S
 from nodekeeper.hil.scenario.faults import Fault
+from nodekeeper.host_sim.config import Triple
 from nodekeeper.host_sim.receiver import Fix
 
 BURST_SFU = 938.6  # Penticton, 2011-03-07
 _THRUST_FACTORS = {"thrust-half": 0.5, "thrust-double": 2.0, "thrust-none": 0.0}
 _FAULT_STREAM = 0xFA17
+_STUCK_S = 1e9
 
 
 class Faults:
@@ -19,6 +22,9 @@ class Faults:
 
     def __init__(self, faults: Sequence[Fault], start_gps_s: float, seed: int) -> None:
         self._faults = faults
+        self._kinds = {fault.kind for fault in faults}
+        self._begun: set[Fault] = set()
+        self._over: set[Fault] = set()
         self._start_gps_s = start_gps_s
         self._random = np.random.default_rng([seed, _FAULT_STREAM])
         self._frozen: dict[Fault, Fix] = {}
@@ -31,20 +37,26 @@ class Faults:
         return self._start(fault) + fault.hours * 3600 if fault.hours else math.inf
 
     def _active(self, kind: str, gps_s: float) -> list[Fault]:
-        return [
-            f for f in self._faults if f.kind == kind and self._start(f) <= gps_s < self._end(f)
-        ]
+        if kind not in self._kinds:
+            return []
+        live = (f for f in self._faults if f.kind == kind and f not in self._over)
+        return [f for f in live if self._start(f) <= gps_s < self._end(f)]
 
-    def times_gps_s(self, kind: str, until_gps_s: float) -> list[float]:
-        """Return each instant at which a reset or a flux spike strikes."""
-        times: list[float] = []
+    def strikes(self, kind: str, until_gps_s: float) -> list[tuple[float, Fault]]:
+        """Return each instant at which a fault that takes no time strikes."""
+        found: list[tuple[float, Fault]] = []
         for fault in self._faults:
             if fault.kind == kind:
                 end_gps_s = min(self._end(fault), until_gps_s)
-                repeats = fault.hours and kind == "reset"
+                repeats = fault.hours and kind != "flux-spike"
                 step_s = fault.every_minutes * 60 if repeats else 1e12
-                times += np.arange(self._start(fault), end_gps_s, step_s).tolist()
-        return sorted(times)
+                found += [
+                    (t, fault) for t in np.arange(self._start(fault), end_gps_s, step_s).tolist()
+                ]
+        return sorted(found, key=lambda strike: strike[0])
+
+    def times_gps_s(self, kind: str, until_gps_s: float) -> list[float]:
+        return [gps_s for gps_s, _ in self.strikes(kind, until_gps_s)]
 
     def receiver_back_gps_s(self, gps_s: float) -> float:
         """Return the first time, from this one on, at which the receiver gives fixes."""
@@ -62,7 +74,37 @@ class Faults:
             elif not fault.hours:
                 continue
             fix = replace(fix, position_m=fix.position_m + self._jumps_m[fault])
+        for fault in self._active("time-tag", fix.gps_s):
+            if not fault.hours:  # from the approach to a node until the first fix after it
+                if fix.position_m[2] * fix.velocity_mps[2] < 0:
+                    self._begun.add(fault)
+                elif fault in self._begun:
+                    self._over.add(fault)
+                else:
+                    continue
+            fix = replace(fix, gps_s=fix.gps_s + fault.tag_s)
         return fix
+
+    def spoil_burn(
+        self, gps_s: float, duration_s: float, direction: Triple
+    ) -> tuple[float, Triple]:
+        """Return the duration and the direction that the thruster gives a commanded burn."""
+        radial, along, cross = direction
+        if self._active("thrust-reversed", gps_s):
+            radial, along, cross = -radial, -along, -cross
+        if self._active("cross-reversed", gps_s):
+            cross = -cross
+        for fault in self._active("valve-stuck", gps_s):
+            duration_s = _STUCK_S
+            if not fault.hours:
+                self._over.add(fault)
+        return duration_s, (radial, along, cross)
+
+    def clock_ahead_s(self, gps_s: float) -> int:
+        return WEEK_S * sum(fault.weeks for fault in self._active("clock-week", gps_s))
+
+    def is_flash_dead(self, gps_s: float) -> bool:
+        return bool(self._active("flash-dead", gps_s))
 
     def spoil_flux(self, flux_sfu: float, gps_s: float) -> float | None:
         """Return the day's uplink, or None if there is none."""

@@ -12,7 +12,7 @@ from nodekeeper.hil.bench.formation import Crosslink
 from nodekeeper.hil.bench.lockstep import Lockstep
 from nodekeeper.hil.bench.receiver_unit import ReceiverUnit
 from nodekeeper.hil.bench.station import GroundStation
-from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.packets import Packet, safe_mode_in
 from nodekeeper.hil.ground.uplink import Uplink
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.model import SpacecraftModel
@@ -46,14 +46,23 @@ class Rig:
         self.next_gps_ms = round(start_gps_s * 1e3)
         self.crosslink: Crosslink | None = None
         self._status = StatusReporter(self.subsystems)
-        self._thruster = ThrusterUnit(self.spacecraft)
+        self._thruster = ThrusterUnit(self.spacecraft, self.faults)
         self._receiver = ReceiverUnit(scenario.gps, self.spacecraft, self.faults)
         self._repeats_tick = False
         self._gps_ms = self.next_gps_ms
+        self._flash_dead = False
+        self.first_safe_mode: tuple[str, float] | None = None
+        """Its reason, and when the news came."""
 
-        self.exchange([time_packet(self._gps_ms)])
-        for gps_s in self.faults.times_gps_s("reset", start_gps_s + days * DAY_S):
+        self._apply_faults()
+        self.exchange([self._tick()])
+        end_gps_s = start_gps_s + days * DAY_S
+        for gps_s in self.faults.times_gps_s("reset", end_gps_s):
             self.agenda.at(gps_s, self._reset)
+        for gps_s in self.faults.times_gps_s("power-cut", end_gps_s):
+            self.agenda.at(gps_s, self._cut_power)
+        for gps_s, fault in self.faults.strikes("foreign-burn", end_gps_s):
+            self.agenda.at(gps_s, partial(spacecraft.push, fault.delta_v_mps))
 
     @property
     def gps_s(self) -> float:
@@ -73,15 +82,17 @@ class Rig:
         self.spacecraft.advance(gps_s)
         share = self.faults.bad_byte_share(gps_s)
         self.bus.noise = partial(self.faults.spoil_bytes, share=share) if share else None
+        stepped = self._apply_faults()
 
-        due = [time_packet(gps_ms), *self._status.packets(gps_s)]
+        due = [self._tick(), *self._status.packets(gps_s, self.bus.clock_ahead_s)]
         if self.crosslink:
             due += self.crosslink.packets(gps_s)
         self.exchange(due + self._receiver.packets(gps_ms))
         self._work(gps_s)
 
-        # `idle_s` counts from the last tick that arrived. Noise may have taken this one.
-        self._repeats_tick = bool(share) and not self._repeats_tick
+        # `idle_s` counts from the last tick that arrived. Noise may have taken this one, and one
+        # that jumps counts only once the next has confirmed it.
+        self._repeats_tick = stepped or (bool(share) and not self._repeats_tick)
         idle_s = 1 if self._repeats_tick else self.bus.idle_s
         tick_gps_s = min(gps_ms // 1000 + idle_s, self._next_work_gps_s())
         if self.crosslink:
@@ -96,6 +107,20 @@ class Rig:
         self._deliver(replies)
         return replies
 
+    def _tick(self) -> bytes:
+        return time_packet(self._gps_ms + 1000 * self.bus.clock_ahead_s)
+
+    def _apply_faults(self) -> bool:
+        """Set the clock and the flash as the faults have them. Return whether the clock stepped."""
+        if self.faults.is_flash_dead(self.gps_s) != self._flash_dead:
+            self._flash_dead = not self._flash_dead
+            self.bus.target.set_flash_dead(self._flash_dead)
+        before_s, self.bus.clock_ahead_s = (
+            self.bus.clock_ahead_s,
+            self.faults.clock_ahead_s(self.gps_s),
+        )
+        return before_s != self.bus.clock_ahead_s
+
     def _work(self, gps_s: float) -> None:
         self.agenda.run(gps_s)
 
@@ -107,21 +132,27 @@ class Rig:
         for reply in replies:
             for listener in self.listeners:
                 listener(reply)
+            if self.first_safe_mode is None and (reason := safe_mode_in(reply)):
+                self.first_safe_mode = reason, self.gps_s
             if reply.name == "burn":
                 answers += self._thruster.take(reply)
             elif reply.name == "cutoff":
-                self.spacecraft.abort()
+                answers += self._thruster.cut_off()
             elif reply.name == "receiver":
                 self._receiver.sleep_until(self._gps_ms + 1000 * reply["sleep_s"])
             elif reply.name == "boot":
                 self._status.forget()
-                answers += [time_packet(self._gps_ms), *self._status.packets(self._gps_ms / 1e3)]
+                answers += [self._tick(), *self._status.packets(self.gps_s, self.bus.clock_ahead_s)]
         if answers:
             self.exchange(answers)
 
     def _reset(self) -> None:
         self._deliver(self.bus.restart(self.uplink.sign("reboot", {})))
-        self.exchange([time_packet(self._gps_ms)])  # in case noise took the `boot`
+        self.exchange([self._tick()])  # in case noise took the `boot`
+
+    def _cut_power(self) -> None:
+        self._deliver(self.bus.power_cycle())
+        self.exchange([self._tick()])
 
 
 class Flight(Rig):

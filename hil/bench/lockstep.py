@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 from nodekeeper.hil.ground import packets
@@ -29,6 +30,7 @@ class Lockstep:
         """Every packet that describes the machine."""
         self.idle_s = 1
         self.noise: Noise | None = None
+        self.clock_ahead_s = 0
         self._recording = recording
         self._deframer = Deframer()
         self._token = 0
@@ -116,6 +118,8 @@ class Lockstep:
     def _receive(self, sent: list[Packet]) -> list[Packet]:
         replies = []
         for packet in sent:
+            if self.clock_ahead_s:
+                packet = replace(packet, clock_ahead_s=self.clock_ahead_s)
             if packet.type.machine:
                 self.machines.append(packet)
             elif self.noise is None or self.noise(packet.raw) == packet.raw:

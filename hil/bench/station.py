@@ -8,13 +8,23 @@ from itertools import count
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.faults import BURST_SFU, Faults
-from nodekeeper.hil.ground.flight_dynamics import design_grid, drifting, reference_words
+from nodekeeper.hil.ground.flight_dynamics import GridDesign, design_grid, drifting, reference_words
 from nodekeeper.hil.ground.packets import Packet, angle
-from nodekeeper.hil.ground.uplink import Uplink, grid_command, parameter_commands, table_commands
+from nodekeeper.hil.ground.uplink import (
+    RefusedError,
+    Uplink,
+    burn_command,
+    grid_command,
+    mandate_command,
+    parameter_commands,
+    table_commands,
+)
 from nodekeeper.hil.scenario.orders import Order
 from nodekeeper.hil.scenario.rules import compile_rules
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s
 from nodekeeper.host_sim.weather import Weather
+
+_BURN_LEAD_S = 1800  # to an ordered burn's middle: room for the longest notice and the longest burn
 
 
 class GroundStation:
@@ -26,6 +36,8 @@ class GroundStation:
         self.grids = [briefing.grid]
         """Each grid sent. Telemetry numbers them from 1."""
         self.rule_tables = [(briefing.start_gps_s, briefing.rules)]
+        self.refusals: list[str] = []
+        """A sentence for each of the scenario's commands that was refused."""
         self.flux_sent: list[tuple[float, float]] = []
         self._briefing = briefing
         self._uplink = uplink
@@ -95,6 +107,16 @@ class GroundStation:
             self._uplink.send_all(table_commands("reference", reference_words(first, offsets_m)))
 
     def _give(self, order: Order) -> None:
+        try:
+            self._send_order(order)
+        except RefusedError as error:
+            self.refusals.append(f"On day {order.day:g}, {error}.")
+
+    def _send_grid(self, grid: GridDesign) -> None:
+        self._uplink.send_all([grid_command(grid)])
+        self.grids.append(grid)
+
+    def _send_order(self, order: Order) -> None:
         send_all = self._uplink.send_all
         if order.send == "set":
             send_all(parameter_commands(order.control))
@@ -103,20 +125,25 @@ class GroundStation:
             send_all(table_commands("rules", self.rule_tables[-1][1].words))
         elif order.send == "grid":
             old = self.grids[-1]
-            self.grids.append(design_grid(old.kind, order.dlong_deg or 0, old.inclination_deg))
-            send_all([grid_command(self.grids[-1])])
+            self._send_grid(design_grid(old.kind, order.dlong_deg or 0, old.inclination_deg))
         elif order.send == "turn":
             send_all([("turn", {"angle": angle(order.inclination_change_deg)})])
         elif order.send == "drift":
             old = self.grids[-1]
             east_km = order.to_km - self._briefing.scenario.grid.shift_km
             # The turn takes about a day, so the new grid leaves the old one half a day from now.
-            self.grids.append(drifting(old, self._gps_s + DAY_S / 2, east_km, order.over_days))
+            self._send_grid(drifting(old, self._gps_s + DAY_S / 2, east_km, order.over_days))
             turn_deg = self.grids[-1].inclination_deg - old.inclination_deg
-            send_all([grid_command(self.grids[-1]), ("turn", {"angle": angle(turn_deg)})])
+            send_all([("turn", {"angle": angle(turn_deg)})])
         elif order.send == "calibrate":
             altitude_mm = round(order.altitude_m * 1e3)
             send_all([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])
+        elif order.send == "burn":
+            send_all(
+                [burn_command(self._gps_s + _BURN_LEAD_S, order.delta_v_mps, order.quiet_hours)]
+            )
+        elif order.send == "mandate":
+            send_all([mandate_command(order.delta_v_mps, order.cross_mps, order.for_days)])
         elif order.send == "resume":
             send_all([("resume", {})])
         else:

@@ -31,6 +31,8 @@ class Packet:
     type: PacketType
     fields: dict[str, int]
     raw: bytes
+    clock_ahead_s: int = 0
+    """What the spacecraft's clock is known to be wrong by. `gps_s` leaves it out."""
 
     @property
     def name(self) -> str:
@@ -50,7 +52,7 @@ class Packet:
         """The time in a packet that has a `week`."""
         get = self.fields.get
         tow_s = get("tow_s", 0) + get("tow_ms", 0) / 1e3 + get("time_us", 0) / 1e6
-        return self["week"] * WEEK_S + tow_s
+        return self["week"] * WEEK_S + tow_s - self.clock_ahead_s
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +74,14 @@ class SignedCommand:
 
     def is_signed_with(self, key: bytes) -> bool:
         return sign(self.type, self.body, key, self.counter) == self.raw
+
+
+def safe_mode_in(packet: Packet) -> str | None:
+    """Return the reason for safe mode that a packet tells of, if it does."""
+    if packet.name == "event" and packet.choice("event") == "safe_mode":
+        return dictionary.load().choices["safe"][packet["value"]]
+    told = packet.name in ("boot", "housekeeping") and packet["safe"]
+    return packet.choice("safe") if told else None
 
 
 def crc16(data: bytes) -> int:

@@ -50,6 +50,32 @@ def grid_command(grid: GridDesign) -> Command:
     }
 
 
+def burn_command(
+    gps_s: float, along_mps: float, quiet_hours: float, announced: bool = False
+) -> Command:
+    """`gps_s` is the burn's middle."""
+    week, tow_s = divmod(round(gps_s), packets.WEEK_S)
+    return "order_burn", {
+        "week": week,
+        "tow_s": tow_s,
+        "along_umps": round(along_mps * 1e6),
+        "quiet_s": round(quiet_hours * 3600),
+        "announced": int(announced),
+    }
+
+
+def mandate_command(along_mps: float, cross_mps: float, days: int) -> Command:
+    return "mandate", {
+        "along_umps": round(along_mps * 1e6),
+        "cross_umps": round(cross_mps * 1e6),
+        "days": days,
+    }
+
+
+class RefusedError(ToolError):
+    """The flight computer answered a command, and did not carry it out."""
+
+
 class Uplink:
     def __init__(
         self, exchange: Callable[[Sequence[bytes]], list[Packet]], key: bytes, counter: int
@@ -79,8 +105,8 @@ class Uplink:
         """Send commands that have no reason to be refused."""
         for name, fields in commands:
             ack = self.send(name, fields)
-            if ack.choice("result") not in ("accepted", "replayed"):
+            if ack.choice("result") not in ("accepted", "replayed", "not_stored"):
                 detail = f" ({ack.choice('detail')})" if ack["detail"] else ""
-                raise ToolError(
+                raise RefusedError(
                     f"the flight computer refused `{name}`: {ack.choice('result')}{detail}"
                 )

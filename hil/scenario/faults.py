@@ -20,8 +20,18 @@ Kind = Literal[
     "flux-spike",
     "flux-stale",
     "leader-silent",
+    "thrust-reversed",
+    "cross-reversed",
+    "valve-stuck",
+    "time-tag",
+    "clock-week",
+    "foreign-burn",
+    "power-cut",
+    "flash-dead",
 ]
 KINDS: tuple[str, ...] = get_args(Kind)
+ONCE = ("reset", "gps-jump", "flux-spike", "valve-stuck", "time-tag", "foreign-burn", "power-cut")
+"""These happen once, unless they are given hours."""
 
 
 class Fault(Section):
@@ -33,12 +43,17 @@ class Fault(Section):
         default=None,
         gt=0,
         le=876600,
-        description="For how long; unset, to the end, or once for reset, gps-jump and flux-spike",
+        description=f"For how long; unset, to the end, or once for {', '.join(ONCE)}",
     )
     jump_km: float = Field(default=5.0, gt=0, le=1000, description="Size of a gps-jump")
     bad_byte_share: float = Field(default=0.001, gt=0, le=0.05, description="Rate of bus-noise")
     every_minutes: float = Field(
-        default=120.0, ge=0.1, description="Time between the resets of one that lasts"
+        default=120.0, ge=0.1, description="Time between lasting resets, power cuts or burns"
+    )
+    tag_s: float = Field(default=0.3, ge=-600, le=600, description="How late a time-tag is")
+    weeks: int = Field(default=1, ge=-4096, le=4096, description="How far ahead a clock-week is")
+    delta_v_mps: float = Field(
+        default=-0.1, ge=-100, le=100, description="Size of a foreign-burn, along the track"
     )
 
 

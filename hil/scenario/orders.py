@@ -12,7 +12,17 @@ class Order(Section):
 
     day: float = Field(ge=0, le=36525, description="When, in days from the start")
     send: Literal[
-        "abort", "hold", "resume", "calibrate", "set", "grid", "rules", "turn", "drift"
+        "abort",
+        "hold",
+        "resume",
+        "calibrate",
+        "set",
+        "grid",
+        "rules",
+        "turn",
+        "drift",
+        "burn",
+        "mandate",
     ] = Field(description="What; hold is an abort that also enters safe mode")
     control: dict[str, Any] = Field(default={}, description="For set: keys as under [control]")
     dlong_deg: float | None = Field(default=None, ge=20, le=35, description="For grid: its step")
@@ -27,6 +37,19 @@ class Order(Section):
         default=0.0, ge=-20000, le=20000, description="For drift: the grid.shift_km to reach"
     )
     over_days: float = Field(default=365.25, ge=1, le=5400, description="For drift: in how long")
+    delta_v_mps: float = Field(
+        default=0.0,
+        ge=-1000,
+        le=1000,
+        description="For burn: along the track. For mandate: what may be spent in the plane",
+    )
+    quiet_hours: float = Field(
+        default=12.0, ge=0, le=720, description="For burn: no other for so long after it"
+    )
+    cross_mps: float = Field(
+        default=0.0, ge=0, le=1000, description="For mandate: what may be spent across the plane"
+    )
+    for_days: int = Field(default=30, ge=0, le=1000, description="For mandate: for how long")
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> Self:
@@ -34,4 +57,8 @@ class Order(Section):
             raise ValueError("a set command needs control = { KEY = VALUE }")
         if self.send == "grid" and not self.dlong_deg:
             raise ValueError("a grid command needs dlong_deg")
+        if self.send == "burn" and not 0 < abs(self.delta_v_mps) <= 50:
+            raise ValueError("a burn command needs delta_v_mps, of at most 50")
+        if self.send == "mandate" and self.delta_v_mps < 0:
+            raise ValueError("a mandate's delta_v_mps cannot be negative")
         return self

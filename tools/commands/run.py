@@ -152,6 +152,10 @@ def _settings(arguments: argparse.Namespace) -> dict[str, object]:
 
 
 def _print_result(result: "Result") -> None:
+    from nodekeeper.tools.report import trouble
+
+    for sentence in trouble.safe_modes(result.score) + trouble.hardware(result.score):
+        print(_printable(sentence))
     figures = result.score.figures
     lines = [
         ("Flown", "{days:.1f} days, {crossings:,} crossings, {maneuvers:,} maneuvers", "days"),

@@ -6,6 +6,7 @@ from binascii import crc_hqx
 from nodekeeper.hil.dictionary import TYPES, Dictionary, Field, PacketType
 
 NOTICE = "Generated from firmware/dictionary.toml by `make generate`. Do not edit."
+_LOOSENS = {"up": "-1", "down": "1", "any": "0", None: "None"}
 
 
 def _module(title: str, lines: list[str]) -> str:
@@ -43,6 +44,8 @@ def parameters(dictionary: Dictionary) -> str:
     entries = list(dictionary.parameters.values())
     lines = _tuple("LOWEST", [str(round(entry.min * entry.scale)) for entry in entries])
     lines += _tuple("HIGHEST", [str(round(entry.max * entry.scale)) for entry in entries])
+    lines.append("# The sign of a change that does not tighten a limit; 0 if none is safe.")
+    lines += _tuple("LOOSENS", [_LOOSENS[entry.stops] for entry in entries])
     lines += ["", "", "class Parameters:"]
     lines += _tuple("SAVED", [f'"{entry.name}"' for entry in entries], "    ")
     lines += ["", "    def __init__(self) -> None:"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nodekeeper.tools.report import formation, given, orbit, timeline, track, upkeep
+from nodekeeper.tools.report import formation, given, orbit, timeline, track, trouble, upkeep
 from nodekeeper.tools.report.page import (
     Figure,
     Figures,
@@ -59,7 +59,15 @@ def _verdict(story: Story) -> Verdict:
         [_MARKS[check.met], check.text, check.measured] for check in checks
     ]
     table = Table(["Result", "Requirement", "Measured"], rows)
-    return Verdict(*_outcome(story), [table, Figures(list(_figures(story)))])
+    tone, title, detail = _outcome(story)
+    if stops := trouble.safe_modes(story.result.score):
+        title, detail = (
+            "Entered safe mode",
+            " ".join([*stops, f"{title}:" if detail else f"{title}.", detail]),
+        )
+        tone = "missed" if tone == "missed" else "stopped"
+    detail = " ".join([detail, *trouble.hardware(story.result.score)]).strip()
+    return Verdict(tone, title, detail, [table, Figures(list(_figures(story)))])
 
 
 def _outcome(story: Story) -> tuple[Tone, str, str]:

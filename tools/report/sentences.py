@@ -24,6 +24,21 @@ _LIMITS = {
     "reserve": "it would spend the propellant reserve",
     "floor": "it would take the orbit below its floor",
     "ceiling": "it would take the orbit above its ceiling",
+    "guard": "the guard is holding off, or waits for the orbit to answer",
+}
+_SAFE_MODES = {
+    "state_lost": "its saved state may not be current",
+    "resets": "it kept resetting",
+    "law_faults": "the law kept failing",
+    "thruster_dead": "the orbit did not answer to its burns",
+    "aborted": "the ground told it to hold",
+    "flash_dead": "its flash takes no write",
+    "thrust_reversed": "a burn moved the orbit the wrong way",
+    "cross_reversed": "a burn turned the plane the wrong way",
+    "valve_stuck": "a burn gave far more than was asked, as from a stuck valve",
+    "orbit_changing": "the orbit kept changing with no burn commanded",
+    "no_mandate": "the law wanted more Δv than drag or any mandate explains",
+    "off_grid": "the grid is too far away to fly to without a mandate",
 }
 _WAITS = {
     "later": "as good a chance comes before it is due",
@@ -45,6 +60,10 @@ _INPUTS = {
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
+
+
+def safe_mode_cause(reason: str) -> str:
+    return _SAFE_MODES.get(reason, spoken(reason))
 
 
 def speed(mps: float) -> str:

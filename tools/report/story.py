@@ -7,12 +7,11 @@ import numpy as np
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.scenario.faults import ONCE
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc
 from nodekeeper.tools.api import Result
 from nodekeeper.tools.report.charts import GRAY, RED, Chart
-
-_HAPPEN_ONCE = ("reset", "gps-jump", "flux-spike")
 
 
 class Story:
@@ -58,7 +57,7 @@ class Story:
         chart = Chart(x_label, y_label, (0, self.days), height_in)
         spans = []
         for fault in self.faults:
-            unstated_days = 0 if fault.kind in _HAPPEN_ONCE else self.days
+            unstated_days = 0 if fault.kind in ONCE else self.days
             spans.append((fault.day, fault.day + ((fault.hours or 0) / 24 or unstated_days)))
         kinds = {fault.kind for fault in self.faults}
         label = f"Fault: {kinds.pop()}" if len(kinds) == 1 else "Faults"

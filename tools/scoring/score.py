@@ -15,6 +15,7 @@ from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.coasting import mean_elements
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing, SpacecraftModel
+from nodekeeper.host_sim.thruster import FOREIGN
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.design.coverage import (
     coverage_percent,
@@ -46,6 +47,8 @@ class Score:
     """The numbers of summary.json."""
     checks: list[Check]
     companions: dict[str, "Score"] = field(default_factory=dict)
+    safe_mode: str | None = None
+    """Why it first entered safe mode, on the figures' `safe_mode_day`."""
 
     @property
     def requirements_met(self) -> bool:
@@ -90,6 +93,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
     swath_km = scenario.grid.swath_km if rows else None
     spacings_m = _spacings_m(rows, briefing.grid.dlong_deg, swath_km) if swath_km else []
+    reason, safe_gps_s = flight.first_safe_mode or (None, None)
     figures: Figures = {
         "days": (spacecraft.gps_s - briefing.start_gps_s) / DAY_S,
         "crossings": len(rows),
@@ -101,15 +105,25 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "max_abs_error_m": max(map(abs, errors_m), default=None),
         "delta_v_mps": float(sum(burn.delta_v_mps for burn in spacecraft.burns)),
         "drag_delta_v_mps": spacecraft.drag_delta_v_mps,
-        "maneuvers": len({burn.maneuver for burn in spacecraft.burns if burn.delta_v_mps}),
+        "maneuvers": len(
+            {burn.maneuver for burn in spacecraft.burns if burn.delta_v_mps} - {FOREIGN}
+        ),
         "resets": max(p["resets"] for p in flight.bus.telemetry if p.name == "boot"),
+        "safe_mode_day": safe_gps_s and (safe_gps_s - briefing.start_gps_s) / DAY_S,
+        **_hardware_figures(flight.bus.machines),
         "delta_v_ratio": along_mps / owed_mps if owed_mps > 0 else None,
         "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
         **_orbit_figures(settled, scenario, briefing.start_gps_s),
         **_formation_figures(spacecraft, leader, settled_gps_s),
     }
     figures["days_between_maneuvers"] = (figures["days"] or 0) / (figures["maneuvers"] or 1)
-    return Score(rows, spacings_m, figures, check_requirements(flown, figures))
+    return Score(rows, spacings_m, figures, check_requirements(flown, figures), safe_mode=reason)
+
+
+def _hardware_figures(machines: list[Packet]) -> Figures:
+    """Return the most that the computer reported between two resets."""
+    names = ("flash_failures", "damaged_copies", "lost_bytes")
+    return {name: max((packet[name] for packet in machines), default=0) for name in names}
 
 
 def _climb_mps(briefing: Briefing) -> float:

@@ -2,14 +2,14 @@
 
 /* The heap is what the rest leaves of RAM_BYTES, unless the build has trimmed it.
    Only test and benchmark images are UNMERGED. */
-RAM_BYTES = DEFINED(UNMERGED) ? 128K : 64K;
+RAM_BYTES = DEFINED(UNMERGED) ? 128K : 72K;
 STACK_BYTES = DEFINED(UNMERGED) ? 8K : 6K;
 
 MEMORY
 {
     FLASH (rx) : ORIGIN = 0x08000000, LENGTH = 512K  /* Sectors 0 to 7. The rest is storage. */
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 108K
-    BACKLOG (rw) : ORIGIN = 0x2001B000, LENGTH = 12K
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 112K
+    BACKLOG (rw) : ORIGIN = 0x2001C000, LENGTH = 8K
     RETAINED (rw) : ORIGIN = 0x2001E000, LENGTH = 8K  /* Fixed, so a new image finds it too. */
 }
 

@@ -79,15 +79,27 @@ class Arbiter:
             burn = plan.burns[index]
             duration_ms += burn.duration_ms
             along_umps = add(along_umps, burn.along_umps)
-            self.limit = self.limits.check(burn, duration_ms, along_umps)
+            self.limit = self.limits.check(burn, duration_ms, along_umps, plan.is_ordered())
             if self.limit:
                 self.wait = codes.WAIT_LIMIT
                 return codes.VERDICT_VETO
         return verdict
 
+    def reconsider(self, plan: Plan, first: int) -> int:
+        """Judge a plan whose burn `first` has been commanded, and so is in all the accounts."""
+        self._read_spacecraft()
+        has_burned, self.has_burned = self.has_burned, False
+        verdict = self._judge(plan, first)
+        self.has_burned = has_burned
+        self.limit = self.limits.forbidden(plan.is_ordered())
+        if self.limit:
+            self.wait = codes.WAIT_LIMIT
+            return codes.VERDICT_VETO
+        return verdict
+
     def _judge(self, plan: Plan, first: int) -> int:
         self.score = self._score(plan, first, 0)
-        verdict = self.engine.verdict(self.score)
+        verdict = codes.VERDICT_GO if plan.is_ordered() else self.engine.verdict(self.score)
         if verdict == codes.VERDICT_GO:
             self.wait = codes.WAIT_NONE
         else:

@@ -12,6 +12,7 @@ from ..estimation.track import Track
 from ..formation.relative import Relative
 from ..generated import codes
 from ..generated.parameters import Parameters
+from ..guard.guard import Guard
 from ..health import Health
 from ..numeric.fixed_point import add, words
 from ..numeric.kernel import mul_shift
@@ -37,6 +38,7 @@ class Limits:
         shape: Shape,
         relative: Relative,
         thruster: Thruster,
+        guard: Guard,
     ) -> None:
         self.clock = clock
         self.parameters = parameters
@@ -46,24 +48,30 @@ class Limits:
         self.shape = shape
         self.relative = relative
         self.thruster = thruster
+        self.guard = guard
         self.hour = 0
         self.spent_umps = words(_HOURS)
 
-    def forbidden(self) -> int:
-        """Return the limit that forbids every burn just now, if one does."""
+    def forbidden(self, ordered: bool) -> int:
+        """Return the limit that forbids every burn just now, if one does.
+
+        The guard's waits are not for a burn that the ground has ordered.
+        """
         if self.health.safe:
             return codes.LIMIT_SAFE_MODE
         if self.parameters.inhibit:
             return codes.LIMIT_INHIBIT
-        return codes.LIMIT_NONE if self.track.is_valid() else codes.LIMIT_NAVIGATION
+        if not (self.clock.is_trusted() if ordered else self.track.is_valid()):
+            return codes.LIMIT_NAVIGATION
+        return codes.LIMIT_GUARD if not ordered and self.guard.is_holding() else codes.LIMIT_NONE
 
-    def check(self, burn: Burn, duration_ms: int, along_umps: int) -> int:
+    def check(self, burn: Burn, duration_ms: int, along_umps: int, ordered: bool) -> int:
         """Return the limit that a burn would break, if any.
 
         `duration_ms` and `along_umps` are its own, plus those of burns that will come before it.
         """
         parameters, thruster = self.parameters, self.thruster
-        limit = self.forbidden()
+        limit = self.forbidden(ordered)
         if limit:
             return limit
         if burn.duration_ms > parameters.max_burn_ms:
@@ -77,7 +85,10 @@ class Limits:
             return codes.LIMIT_FLOOR
         if burn.along_umps > 0 and height_m > parameters.ceiling_m:
             return codes.LIMIT_CEILING
-        return self.relative.check(burn) if parameters.keep_out_mm else codes.LIMIT_NONE
+        limit = self.relative.check(burn) if parameters.keep_out_mm else codes.LIMIT_NONE
+        return limit or (
+            codes.LIMIT_NONE if ordered or self.guard.permits(burn) else codes.LIMIT_GUARD
+        )
 
     def budget_umps(self) -> int:
         """Return the largest Δv that a plan may ask for and still fit the day's allowance."""

@@ -7,6 +7,7 @@ from ..generated import codes
 from ..generated.parameters import Parameters
 from ..numeric.viper import const, micropython, ptr8, ptr16
 from ..numeric.wire import i16, i32, u16
+from ..plan import NEVER_S
 from .fuzzy import UNKNOWN
 
 _EDGES = const(8)
@@ -36,6 +37,7 @@ class Status:
         self.parameters = parameters
         self.battery = UNKNOWN
         self.battery_s = 0
+        self.first_heard_s = NEVER_S
         self.payload_heeded = True  # until the arbiter finds that no rule looks at the payload
         self.from_s = [0] * codes.WINDOW_COUNT
         self.horizon_s = [0] * codes.WINDOW_COUNT
@@ -44,14 +46,20 @@ class Status:
     def receive_power(self, packet: ptr8) -> None:
         self.battery = packet[codes.POWER_AT_BATTERY_PERCENT]
         self.battery_s = self.clock.now_s
+        self.first_heard_s = min(self.first_heard_s, self.clock.now_s)
 
     def receive_windows(self, packet: ptr8) -> None:
+        self.first_heard_s = min(self.first_heard_s, self.clock.now_s)
         kind = packet[codes.WINDOWS_AT_KIND]
         week = i16(packet, codes.WINDOWS_AT_WEEK)
         self.from_s[kind] = self.clock.seconds(week, i32(packet, codes.WINDOWS_AT_TOW_S))
         self.horizon_s[kind] = u16(packet, codes.WINDOWS_AT_HORIZON_S)
         for edge in range(_EDGES):
             self.edges_s[kind * _EDGES + edge] = u16(packet, codes.WINDOWS_AT_EDGES_S + 2 * edge)
+
+    def is_complete(self) -> bool:
+        """Whether the spacecraft has had a tick in which to repeat its reports, since the reset."""
+        return self.clock.now_s > self.first_heard_s
 
     def battery_percent(self) -> int:
         age_s = self.clock.now_s - self.battery_s

@@ -6,7 +6,7 @@ from ..numeric.viper import const, micropython, ptr8, ptr32
 
 WEEK_S = const(604800)
 _WEEKS_EACH_WAY = const(850)  # 16 years: any two times then differ by a small integer
-_ROLLOVER_WEEKS = const(1024)
+_LONGEST_SLEEP_WEEKS = const(8)
 _STEADY_S = const(7200)  # a longer step between ticks needs the next tick to confirm it
 
 # `tick` holds the last believed tick as the bus gave it, for the viper code.
@@ -35,7 +35,10 @@ def take_ordinary_tick(packet: ptr8, tick: ptr32) -> int:
 
 
 class Clock:
-    SAVED = ("started", "epoch_week", "now_s")
+    """A step of whole weeks, or of months, is more likely a wrong week than a long sleep. So the
+    weeks are renumbered and onboard time goes on, until the receiver bears the step out."""
+
+    SAVED = ("started", "epoch_week", "now_s", "renumbered")
 
     def __init__(self) -> None:
         self.started = False
@@ -46,7 +49,8 @@ class Clock:
         self.doubting = False
         self.doubted_week = 0
         self.doubted_tow_s = 0
-        self.jump_s = 0
+        self.jump_s = self.jump_weeks = 0
+        self.renumbered = 0  # weeks, since the last node
 
     def is_trusted(self) -> bool:
         """Whether the last tick, since the last reset, was believed."""
@@ -55,7 +59,7 @@ class Clock:
     def take_odd_tick(self, week: int, tow_ms: int) -> bool:
         """Take a first tick, a new week or a jump. Return whether it is believed.
 
-        `jump_s` is then the size of the jump, or 0 if there was none.
+        `jump_s` is then the size of the jump, less the `jump_weeks` that were renumbered.
         """
         tow_s = tow_ms // 1000
         if not self.started:
@@ -70,10 +74,17 @@ class Clock:
             self.doubted_week = week
             self.doubted_tow_s = tow_s
             return False
-        rolled_over = abs(abs(week - self.week(self.now_s)) - _ROLLOVER_WEEKS) <= 1
-        if rolled_over or abs(week - self.epoch_week) >= _WEEKS_EACH_WAY:
-            # No mission waited that long: the weeks were renumbered, as by a rollover.
-            self.epoch_week = week - (self.now_s - tow_s + WEEK_S // 2) // WEEK_S
+        rest_s = self.nearest(tow_s) - self.now_s
+        self.jump_weeks = weeks = week - self.week(self.now_s + rest_s)
+        too_far = (
+            abs(weeks) > _LONGEST_SLEEP_WEEKS or abs(week - self.epoch_week) >= _WEEKS_EACH_WAY
+        )
+        if too_far or abs(rest_s) <= _STEADY_S:
+            self.epoch_week += weeks
+            self.renumbered = clamp(self.renumbered + weeks, -0x10000, 0x10000)
+            self.jump_s = 0 if 0 <= rest_s <= _STEADY_S else rest_s
+        else:
+            self.jump_weeks = 0
         self.doubting = False
         self.week_start_s = self.seconds(week, 0)
         self.now_s = self.week_start_s + tow_s
@@ -81,6 +92,23 @@ class Clock:
         self.tick[TICK_TOW_MS] = tow_ms
         self.tick[_TICK_KNOWN] = 1
         return True
+
+    def settle(self, true: bool) -> int:
+        """Take the receiver's word on the renumbered weeks. Return the seconds that they span, if
+        they really passed."""
+        weeks, self.renumbered = self.renumbered, 0
+        return weeks * WEEK_S if true and abs(weeks + self.now_s // WEEK_S) < _WEEKS_EACH_WAY else 0
+
+    def skip(self, passed_s: int) -> None:
+        """Count whole weeks that had been renumbered away."""
+        self.epoch_week -= passed_s // WEEK_S
+        self.week_start_s += passed_s
+        self.now_s += passed_s
+
+    def spans(self, week: int) -> bool:
+        """Whether onboard time can express a week, and will for a year yet."""
+        now_week = self.week(self.now_s)
+        return max(abs(week - self.epoch_week), abs(week - now_week) + 52) < _WEEKS_EACH_WAY
 
     def _confirms_doubted(self, week: int, tow_s: int) -> bool:
         step_s = clamp(week - self.doubted_week, -2, 2) * WEEK_S + tow_s - self.doubted_tow_s

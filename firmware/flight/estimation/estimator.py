@@ -87,6 +87,7 @@ class Estimator:
         self.usual_burn_q4 = 0  # the drift that burns take away in a step, on average
         self.telling_steps = 0  # for so many more, the nodes may tell thrust from drag
         self.failed_burns = 0  # in a row, after the one that first looked like a failure
+        self.revision_q4 = 0  # of the drift, by the nodes since the last plan was made
         self.trust_thruster()
 
     # ------------------------------------------------------------ what the laws read
@@ -134,11 +135,6 @@ class Estimator:
         """Whether the last burns delivered next to nothing."""
         return self.filter.state[_THRUST] < _FAILED_Q20
 
-    def is_dead(self) -> bool:
-        """Whether that has gone on for too long to be one lost command."""
-        sure = self.thrust_q20() + 2 * self.thrust_deviation_q20() < _FAILED_Q20
-        return sure and self.failed_burns >= _SECOND_CHANCES
-
     def exit_s(self, box_mm: int) -> int:
         """Return when the track will cross either edge of a box, if nothing is done."""
         error_mm, drift_q4 = self.error_mm(), self.drift_q4()
@@ -178,7 +174,7 @@ class Estimator:
         # The grid's times mean nothing to a new filter: blame all of the error on timing.
         self.grid.move_earlier(subtract(node.timing_mm, node.clean_mm))
         node.timing_mm = node.clean_mm
-        self.measure(node)
+        self.measure(node, 0)
 
     def step(self) -> None:
         """Predict the next node."""
@@ -207,15 +203,15 @@ class Estimator:
 
         kalman.couple(_PLANE, _PLANE_RATE, 1, Q4)
         kalman.couple(_PLANE, _DRIFT, self.grid.regression_q20, Q20 + Q4)
-        self._carry_drift()
+        self._carry_drift(1)
         self.kind ^= 1
         self.node_s += self.grid.half_period_s()
 
-    def _carry_drift(self) -> None:
+    def _carry_drift(self, steps: int) -> None:
         kalman = self.filter
-        kalman.couple(_ERROR, _DRIFT, 1, Q4)
-        kalman.couple(_ERROR, _DRAG, 1, Q10 + HALVE)
-        kalman.couple(_DRIFT, _DRAG, 1, Q10 - Q4)
+        kalman.couple(_ERROR, _DRIFT, steps, Q4)
+        kalman.couple(_ERROR, _DRAG, steps * steps, Q10 + HALVE)
+        kalman.couple(_DRIFT, _DRAG, steps, Q10 - Q4)
 
     def burn(self, center_s: int, altitude_mm: int) -> None:
         """Account for a burn that would gain this altitude at nominal thrust."""
@@ -290,14 +286,22 @@ class Estimator:
         predicted_mm = subtract(self._at_node(node.kind), self.filter.state[_PLANE])
         return subtract(node.timing_mm, predicted_mm)
 
-    def measure(self, node: Node) -> None:
+    def surprise_mm(self, node: Node) -> int:
+        """Return the node's miss in timing if it is over 4σ, and else 0."""
+        miss_mm = self.timing_miss_mm(node)
+        self._weigh_timing(node)
+        spread_mm = self.filter.spread(self._noise_mm(node, _TIMING_ADVANTAGE))
+        return miss_mm if self.is_locked() and abs(miss_mm) // 4 > spread_mm else 0
+
+    def measure(self, node: Node, surprising_steps: int) -> None:
+        """Take a node, whose miss may be a surprise that came about in the last so many steps."""
         kalman = self.filter
         noise_mm = self._noise_mm(node, _TIMING_ADVANTAGE)
         miss_mm = self.timing_miss_mm(node)
+        if surprising_steps:
+            self._expect_surprise(abs(miss_mm), surprising_steps)
         self._weigh_timing(node)
-        if self.is_locked() and abs(miss_mm) // 4 > kalman.spread(noise_mm):
-            self._expect_surprise(abs(miss_mm))
-            self._weigh_timing(node)
+        drift_q4 = self.drift_q4()
         thrust_q20, doubt_q20 = self.thrust_q20(), self.thrust_deviation_q20()
         kalman.measure(miss_mm, noise_mm)
 
@@ -317,6 +321,7 @@ class Estimator:
         self.grid.move_earlier(-kalman.state[_PLANE])
         kalman.state[_PLANE] = 0
         kalman.state[_THRUST] = clamp(kalman.state[_THRUST], 0, 5 * NOMINAL_Q20)
+        self.revision_q4 = add(self.revision_q4, subtract(self.drift_q4(), drift_q4))
         self.node_s = node.time_s
         if self.nodes < _NODES_TO_SETTLE:
             self.nodes += 1
@@ -328,19 +333,17 @@ class Estimator:
         kalman.weigh(_SWING, -1 if node.kind == codes.NODE_KIND_DESCENDING else 1)
         kalman.weigh(_PLANE, -1)
 
-    def _expect_surprise(self, miss_mm: int) -> None:
+    def _expect_surprise(self, miss_mm: int, steps: int) -> None:
         """A storm, a push or a changed thruster: let each of them explain a miss this large."""
         kalman = self.filter
         miss_mm = clamp(miss_mm, 0, _LARGEST_SURPRISE_MM)
         self.doubt_thrust(NOMINAL_Q20 // 8)
-        # Each is added as it would have acted over the step just taken.
-        kalman.couple(_DRIFT, _DRAG, -1, Q10 - Q4)
-        kalman.couple(_ERROR, _DRAG, -1, Q10 + HALVE)
-        kalman.couple(_ERROR, _DRIFT, -1, Q4)
-        kalman.disturb(_DRAG, min(miss_mm, _LARGEST_STORM_MM) << (Q10 - HALVE))
-        kalman.disturb(_DRIFT, miss_mm << (Q4 - HALVE))
+        # Each is added as it would have acted over those steps.
+        self._carry_drift(-steps)
+        kalman.disturb(_DRAG, min(miss_mm // (steps * steps), _LARGEST_STORM_MM) << (Q10 - HALVE))
+        kalman.disturb(_DRIFT, miss_mm // steps << (Q4 - HALVE))
         kalman.disturb(_SWING, miss_mm // 8)
-        self._carry_drift()
+        self._carry_drift(steps)
 
     def _noise_mm(self, node: Node, advantage: int) -> int:
         receiver_mm, model_mm = node.accuracy_mm // advantage, self.parameters.model_noise_mm

@@ -10,10 +10,12 @@ from ..navigation.nodes import Node
 from ..numeric.angles import HALF, from_equator_mm, minus, plus, to_equator_mm
 from ..numeric.fixed_point import clamp
 from ..numeric.kernel import mul2_shift, mul_div, mul_shift
-from ..numeric.scales import HALVE, ONE_Q20, Q20, Q24
+from ..numeric.scales import HALVE, ONE_Q20, Q16, Q20, Q24
 from ..numeric.viper import const, ptr8
 from ..numeric.wire import i16, i32
 
+_GM_KM3PS2 = const(398600)
+_TURN_Q16 = const(3266735)  # the Earth's, as an angle, in two milliseconds
 _FRACTION_BITS = const(24)
 _FRACTION_MASK = const(0xFFFFFF)
 
@@ -50,6 +52,27 @@ class Grid:
         self.longitude = 0
         self.longitude_fraction = 0
         self.due_s = self.due_us = 0
+
+    def check(self, packet: ptr8, clock: Clock) -> int:
+        """Return how the fields of a `set_grid` command disagree, if they do."""
+        half_period_ms = i32(packet, codes.SET_GRID_AT_HALF_PERIOD_MS)
+        radius_m = i32(packet, codes.SET_GRID_AT_RADIUS_M)
+        # v²·r = GM, to within what J2 does.
+        speed_mmps = mul_div(radius_m, 3141593, half_period_ms)
+        gm_km3ps2 = mul_div(mul_div(speed_mmps, speed_mmps, 1000000), radius_m, 1000000000)
+        if abs(gm_km3ps2 - _GM_KM3PS2) > _GM_KM3PS2 // 100:
+            return codes.TABLE_FAULT_RADIUS_AND_PERIOD
+        # The step is the Earth's turn in an orbit, less the plane's, which gave the regression.
+        regression_q20 = i32(packet, codes.SET_GRID_AT_REGRESSION_Q20)
+        plane_q20 = mul_div(3 * regression_q20, ONE_Q20, 7 * ONE_Q20 - 4 * regression_q20)
+        dlong = mul_shift(mul_shift(half_period_ms, _TURN_Q16, Q16), ONE_Q20 - plane_q20, Q20)
+        if abs(i32(packet, codes.SET_GRID_AT_DLONG) - dlong) > dlong // 250:
+            return codes.TABLE_FAULT_STEP_AND_PERIOD
+        if packet[codes.SET_GRID_AT_ANCHORED] and not clock.spans(
+            i16(packet, codes.SET_GRID_AT_WEEK)
+        ):
+            return codes.TABLE_FAULT_ANCHOR_TOO_OLD
+        return codes.TABLE_FAULT_NONE
 
     def receive(self, packet: ptr8, clock: Clock) -> None:
         """Take a `set_grid` command."""
@@ -122,6 +145,9 @@ class Grid:
         """Move the time at which nodes are due, so that `timing_mm` falls by this much."""
         early_us = mul_div(timing_mm, 1000 << Q20, self._ground_speed_q20())
         self._delay(-(early_us // 1000000), -(early_us % 1000000))
+
+    def late_ms(self, timing_mm: int) -> int:
+        return mul_div(timing_mm, -ONE_Q20, self._ground_speed_q20())
 
     def _delay(self, seconds: int, microseconds: int) -> None:
         microseconds += self.due_us

@@ -3,9 +3,9 @@
 from ..bus.clock import WEEK_S, Clock
 from ..bus.link import Downlink
 from ..navigation.nodes import Node
-from ..numeric.angles import atan2, minus, plus, sine
+from ..numeric.angles import minus, plus, sine
 from ..numeric.fixed_point import add, clamp, subtract
-from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
+from ..numeric.kernel import mul_div, mul_shift
 from ..numeric.scales import Q4, Q8, Q20, Q29
 from ..numeric.viper import const
 from .estimator import Estimator
@@ -14,7 +14,6 @@ from .shape import Shape
 
 DAY_S = const(86400)
 NODES_AVERAGED = const(32)
-_EARTH_RATE_Q40 = const(801776626)  # rad/s, times 10 for cm to mm
 
 
 class OrbitPlane:
@@ -54,13 +53,8 @@ class OrbitPlane:
         return True
 
     def mean_inclination(self, node: Node) -> int:
-        """From the angular momentum, less J2's short-period term (3/8)·J2·(R/a)²·sin 2i."""
-        x, y, z = node.position_cm
-        vx, vy, vz = node.velocity_mmps
-        vx -= mul_shift(y, _EARTH_RATE_Q40, 40)
-        vy += mul_shift(x, _EARTH_RATE_Q40, 40)
-        hx, hy = mul2_shift(y, vz, -z, vy, 23), mul2_shift(z, vx, -x, vz, 23)
-        osculating = atan2(root(hx, hx, hy, hy), mul2_shift(x, vy, -y, vx, 23))
+        """Take out J2's short-period term, (3/8)·J2·(R/a)²·sin 2i."""
+        osculating = node.inclination
         ratio_q15 = mul_div(6378137, 1 << 15, self.grid.radius_m)
         size = mul_shift(138757, mul_shift(ratio_q15, ratio_q15, 15), 15)
         return minus(osculating, mul_shift(size, sine(plus(osculating, osculating)), Q29))

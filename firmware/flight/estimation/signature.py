@@ -8,7 +8,7 @@ from ..bus.tables import Staging
 from ..generated import codes
 from ..navigation.nodes import Node
 from ..numeric.angles import cosine, sine
-from ..numeric.fixed_point import ONE, clamp, words
+from ..numeric.fixed_point import ONE, clamp, subtract, words
 from ..numeric.kernel import mul2_shift, root
 from ..numeric.scales import Q29
 from ..numeric.viper import const
@@ -80,8 +80,8 @@ class Signature:
             reach_mm += root(cos_mm, cos_mm, sin_mm, sin_mm)
         return reach_mm
 
-    def remove(self, node: Node) -> None:
-        """Take the signature out of the node's `clean_mm` and `timing_mm`."""
+    def evaluate(self, node: Node) -> None:
+        """Set the node's `gravity_mm` and `gravity_timing_mm`."""
         series, overtones = self.series, self.overtones
         at = node.kind * (2 + 4 * self.harmonics)
         east_mm, timing_mm = series[at], series[at + 1]
@@ -102,7 +102,7 @@ class Signature:
             sin = mul2_shift(sin, first_cos, cos, first_sin, Q29)
             cos = next_cos
             order += 1
-        _subtract(node, east_mm, timing_mm)
+        node.gravity_mm, node.gravity_timing_mm = east_mm, timing_mm
 
 
 def _wave_mm(pair: int, unit_mm: int, cos: int, sin: int) -> int:
@@ -144,9 +144,5 @@ class Reference:
             index = clamp(wanted, 0, self.count - 1)
             if (index ^ wanted) & 1:
                 index += 1 if index == 0 else -1
-            _subtract(node, self.offsets[2 * index], self.offsets[2 * index + 1])
-
-
-def _subtract(node: Node, east_mm: int, timing_mm: int) -> None:
-    node.clean_mm = mul2_shift(node.clean_mm, 1, east_mm, -1, 0)
-    node.timing_mm = mul2_shift(node.timing_mm, 1, timing_mm, -1, 0)
+            node.clean_mm = subtract(node.clean_mm, self.offsets[2 * index])
+            node.timing_mm = subtract(node.timing_mm, self.offsets[2 * index + 1])

@@ -5,8 +5,9 @@ from ..bus.events import Events
 from ..bus.link import Downlink
 from ..generated import codes
 from ..generated.parameters import Parameters
+from ..guard.guard import FARTHEST_MM
 from ..navigation.nodes import Node
-from ..numeric.fixed_point import clamp, count_up
+from ..numeric.fixed_point import clamp, count_up, subtract
 from ..numeric.kernel import mul_div, mul_shift
 from ..numeric.scales import Q4, Q10, Q20
 from ..numeric.viper import const
@@ -31,6 +32,7 @@ class Track:
         "missed_nodes",
         "turned_s",
         "accuracy_mm",
+        "surprise_mm",
     )
 
     def __init__(
@@ -61,6 +63,8 @@ class Track:
         self.ended = False  # the coast has outlasted its limit
         self.missed_nodes = 0
         self.accuracy_mm = 0
+        self.surprise_mm = 0  # the last node's miss in timing, if it was one
+        self.waiting = False  # for a second witness to it
         self.turned_s = 0  # the end of the last burn that turned the plane
 
     def is_valid(self) -> bool:
@@ -87,11 +91,13 @@ class Track:
         """Measure a node against the grid and report it. Return whether it was believed."""
         grid = self.grid
         node.controlled = node.kind == grid.kind
+        self.signature.evaluate(node)
+        self.waiting = False
         if grid.mode != codes.MODE_IDLE and not grid.placed and node.controlled:
             grid.place(node.longitude, node.time_s, node.time_us)
             self.forget()
         use = codes.NODE_USE_UNUSED
-        node.error_mm = 0
+        node.error_mm = node.clean_mm = 0
         if grid.placed and node.time_s < self.turned_s:
             self.forget()  # the plane is turning under this node
         elif grid.placed:
@@ -122,9 +128,9 @@ class Track:
         grid, estimator = self.grid, self.estimator
         steps = grid.steps_to(node)
         grid.advance(steps)
-        node.error_mm = node.clean_mm = grid.error_mm(node)
-        node.timing_mm = grid.timing_mm(node)
-        self.signature.remove(node)
+        node.error_mm = grid.error_mm(node)
+        node.clean_mm = subtract(node.error_mm, node.gravity_mm)
+        node.timing_mm = subtract(grid.timing_mm(node), node.gravity_timing_mm)
         self.reference.remove(node, grid.step)
         if self.reference.ends_at(grid.step):
             self.events.report(codes.EVENT_REFERENCE_ENDED, grid.step)
@@ -132,20 +138,49 @@ class Track:
         if estimator.nodes and 0 <= steps <= 2:
             for _ in range(steps):
                 estimator.step()
-            if self._is_plausible(node):
-                estimator.measure(node)
+            unseen_steps = self._witness(node)
+            if abs(node.clean_mm) < FARTHEST_MM and self._is_plausible(node):
+                if self.waiting:
+                    return codes.NODE_USE_DOUBTED
+                estimator.measure(node, unseen_steps)
                 self.shape.measure(node, self.coasting)
                 return codes.NODE_USE_USED
+            self.waiting = False
             if not self.doubting:
                 self.doubting = True
                 self.doubted_s = node.time_s
             if estimator.is_locked() and node.time_s - self.doubted_s < self.parameters.doubt_s:
                 return codes.NODE_USE_DOUBTED
+        if abs(node.clean_mm) >= FARTHEST_MM:
+            self.forget()
+            return codes.NODE_USE_UNUSED
         if self.good_s:
             self.events.report(codes.EVENT_ESTIMATOR_RESTARTED, node.clean_mm // 1000)
+        self.surprise_mm = 0
         estimator.restart(node)
         self.shape.restart(node)
         return codes.NODE_USE_RESTARTED
+
+    def _witness(self, node: Node) -> int:
+        """Hold back a first surprise. Return over how many steps a confirmed one came about.
+
+        A push or a storm makes the miss grow. One that stays the same is a step of the time tags.
+        """
+        earlier_mm, self.surprise_mm = self.surprise_mm, 0
+        miss_mm = self.estimator.surprise_mm(node)
+        if miss_mm == 0:
+            return 0
+        held = node.time_s - self.good_s > 3 * self.grid.half_period_s() // 2
+        if held and abs(subtract(miss_mm, earlier_mm)) < abs(earlier_mm) // 5:
+            self.grid.move_earlier(miss_mm)
+            node.timing_mm = subtract(node.timing_mm, miss_mm)
+            self.events.report(codes.EVENT_TIME_TAGS_STEPPED, self.grid.late_ms(miss_mm))
+            return 0
+        self.surprise_mm = miss_mm
+        if earlier_mm == 0:
+            self.waiting = True
+            self.events.report(codes.EVENT_NODE_SURPRISE, self.grid.late_ms(miss_mm))
+        return 2 if held else 1
 
     def _is_plausible(self, node: Node) -> bool:
         """A receiver's bias moves a node out of the plane, or up with no change in its timing.

@@ -124,6 +124,7 @@ class Leader:
         by_earth = mul_div(late_us, grid.dlong // 2000, grid.half_period_ms)
         east = add(minus(kept[at + 2], atan2(y, x)), by_earth)
         plane_mm = mul_div(east, grid.radius_m, PER_RADIAN // 1000)
+        node.find_inclination()
         tilt = minus(kept[at + 4], self.plane.mean_inclination(node))
         cos = cosine(kept[at + 4])
         ahead_mm = mul2_shift(late_us, -relative.speed_q24(), plane_mm, cos >> 5, Q24)

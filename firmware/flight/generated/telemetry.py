@@ -143,3 +143,16 @@ class Telemetry:
         put(packet, 24, 4, inclination)
         put(packet, 28, 4, local_time_s)
         self.send(140, 34)
+
+    def guard(self, week: int, tow_s: int, state: int, limit_umps: int, credit_umps: int, wasted_umps: int, along_umps: int, cross_umps: int, noise_umps: int) -> None:
+        packet = self.packet
+        put(packet, 6, 2, week)
+        put(packet, 8, 4, tow_s)
+        put(packet, 12, 1, state)
+        put(packet, 13, 4, limit_umps)
+        put(packet, 17, 4, credit_umps)
+        put(packet, 21, 4, wasted_umps)
+        put(packet, 25, 4, along_umps)
+        put(packet, 29, 4, cross_umps)
+        put(packet, 33, 4, noise_umps)
+        self.send(141, 39)

@@ -21,7 +21,7 @@ class Anomaly(Follower):
     def keep(self, plan: Plan) -> None:
         now = self.relative.now
         leaving = (now[CENTER] > 0) == (now[ABOVE] < 0)
-        if leaving and abs(now[CENTER]) >= self.parameters.trigger_mm:
+        if (leaving or self.cut_short) and abs(now[CENTER]) >= self.parameters.trigger_mm:
             self.aim(plan, self.height_to_reach_mm(0, self.parameters.drift_s))
         else:
             self.keep_plane(plan)

@@ -63,6 +63,16 @@ class Deadband(Law):
     def is_on_altitude(self, node: Node) -> bool:
         return super().is_on_altitude(node) and not self._is_unfrozen()
 
+    def cost_umps(self) -> int | None:
+        """Freezing the orbit takes a forward and a backward burn, and a second try."""
+        if self.shape.samples < _SHAPE_SAMPLES:
+            return None
+        return (
+            self.grid.delta_v_umps(mul_shift(self.shape.offset_mm(), 3, 1))
+            if self._is_unfrozen()
+            else 0
+        )
+
     def coast(self, plan: Plan) -> None:
         """The box has room for far more than a day's drag."""
 

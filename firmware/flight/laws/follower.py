@@ -14,8 +14,8 @@ from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
 from ..numeric.angles import HALF, minus, plus
 from ..numeric.fixed_point import add, subtract
-from ..numeric.kernel import mul_div, mul_shift, root
-from ..numeric.scales import HALF_TURN_BITS, ONE_Q16, Q4, Q8
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
+from ..numeric.scales import HALF_TURN_BITS, ONE_Q16, Q4, Q8, Q16
 from ..numeric.viper import const
 from ..plan import Plan
 from .law import Law
@@ -40,6 +40,7 @@ class Follower(Law):
         self.relative = relative
         self.events = events
         self.stale = False
+        self.cut_short = False  # the guard passed only part of the last plan
         self.make_state()
 
     def make_state(self) -> None:
@@ -50,6 +51,19 @@ class Follower(Law):
 
     def see_leader(self) -> None:
         """Note that `relative` has taken a new pair of nodes."""
+
+    def cost_umps(self) -> int | None:
+        """To match the leader's height and shape, and to reach our place in `drift_days`."""
+        relative, parameters = self.relative, self.parameters
+        if not relative.is_locked():
+            return None
+        relative.predict(relative.node_s)
+        far_mm = max(
+            abs(relative.now[CENTER]) - max(parameters.trigger_mm, -parameters.brake_mm), 0
+        )
+        fall_q8 = mul_shift(relative.steps_q8(0, parameters.drift_s), FALL_Q16, Q16)
+        height_mm = add(mul_div(far_mm, 2 << Q8, fall_q8), abs(relative.now[ABOVE]) >> Q4)
+        return self.grid.delta_v_umps(mul2_shift(height_mm, 3, relative.offset_mm(), 2, 0))
 
     def follow(self, plan: Plan) -> None:
         relative = self.relative

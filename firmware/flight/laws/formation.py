@@ -54,7 +54,7 @@ class Formation(Anomaly):
         leg = (plan.earliest_s - self.start_s) // leg_s
         if not 0 <= leg < _LEGS:
             self.from_mm = 0
-        elif relative.burns[0] < self.start_s + leg * leg_s:
+        elif self.cut_short or relative.burns[0] < self.start_s + leg * leg_s:
             goal_mm = -self.downhill() * parameters.trigger_mm
             left = (cosine((leg + 1) * (QUARTER // _LEGS) * -2) >> 1) + (ONE >> 1)
             point_mm = mul2_shift(self.from_mm, left, goal_mm, ONE - left, Q29)

@@ -51,6 +51,10 @@ class Law:
                 self.grid.half_period_s(),
             )
 
+    def cost_umps(self) -> int | None:
+        """Return what a new goal takes besides drag and the grid's height; None until known."""
+        return 0
+
     def too_small(self, along_umps: int) -> None:
         """Note that the proposal was below the minimum pulse, so that nothing will be burned."""
 

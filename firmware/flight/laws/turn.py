@@ -6,6 +6,7 @@ from ..estimation.grid import Grid
 from ..estimation.orbit_plane import DAY_S, NODES_AVERAGED, OrbitPlane
 from ..generated import codes
 from ..generated.parameters import Parameters
+from ..guard.guard import Guard
 from ..numeric.angles import PER_RADIAN, QUARTER, cosine, minus, plus, sine
 from ..numeric.fixed_point import clamp
 from ..numeric.kernel import mul_div, mul_shift
@@ -13,6 +14,8 @@ from ..numeric.viper import const
 from ..plan import Plan
 
 _COARSE = const(60000)  # 0.01°: one node gives the inclination this well
+_MIDDLING = const(12000)  # 0.002°: half a day of nodes do
+_HALF_DAY_NODES = const(14)
 _FINE = const(2400)  # 0.0004°: two days of nodes do
 
 
@@ -23,12 +26,14 @@ class Turn:
         grid: Grid,
         estimator: Estimator,
         plane: OrbitPlane,
+        guard: Guard,
         events: Events,
     ) -> None:
         self.parameters = parameters
         self.grid = grid
         self.estimator = estimator
         self.plane = plane
+        self.guard = guard
         self.events = events
 
     def watch_local_time(self) -> None:
@@ -50,19 +55,24 @@ class Turn:
                 self.start(mul_shift(radians_q30, PER_RADIAN, 30))
 
     def start(self, angle: int) -> None:
+        angle = clamp(angle, -QUARTER >> 4, QUARTER >> 4)
         self.plane.turning = True
-        self.plane.target = plus(self.plane.inclination, clamp(angle, -QUARTER >> 4, QUARTER >> 4))
+        self.plane.target = plus(self.plane.inclination, angle)
+        self.guard.take_turn(angle)
 
     def propose(self, plan: Plan) -> None:
         """Propose the turn's next burn, if the inclination is known well enough to size it."""
         left = minus(self.plane.target, self.plane.inclination)
-        if abs(left) < _COARSE and self.plane.samples < NODES_AVERAGED:
+        nodes = NODES_AVERAGED if abs(left) < _MIDDLING else _HALF_DAY_NODES
+        if abs(left) < _COARSE and self.plane.samples < nodes:
             return
         grid = self.grid
         if abs(left) < _FINE:
             self.plane.turning = False
             self.events.report(codes.EVENT_PLANE_TURNED, self.plane.inclination)
             return
+        if not self.guard.may_turn():
+            return  # the law can use the wait
         # Δv = v·Δi, with v = π·a / (half a period). It acts the other way at the descending node.
         speed_mmps = mul_div(grid.radius_m, 3141593, grid.half_period_ms)
         cross_umps = mul_div(left, speed_mmps, PER_RADIAN // 1000)

@@ -23,7 +23,7 @@ class Navigator:
     reference can never lock good fixes out. A node lies only between two fixes that agree.
     """
 
-    SAVED = ("node_s", "node_kind", "step_s", "bad_fixes")
+    SAVED = ("node_s", "node_kind", "step_s", "bad_fixes", "week_offset")
 
     def __init__(
         self, link: Receiver, clock: Clock, parameters: Parameters, events: Events
@@ -40,6 +40,8 @@ class Navigator:
         self.node_kind = 0
         self.step_s = words(2)  # from each kind of node to the next; 0 if unknown
         self.bad_fixes = 0
+        self.week_offset = 0  # the receiver's week less the clock's, at the last node
+        self.early_s = 0  # by how much the clock was behind, before the first node of all
 
     @micropython.viper
     def take_fix(self) -> bool:
@@ -69,12 +71,25 @@ class Navigator:
         return False
 
     def _report_week(self, fix: bytearray) -> None:
+        self.events.report(codes.EVENT_WEEK_REPAIRED, self._week_offset(fix))
+
+    def _week_offset(self, fix: bytearray) -> int:
         time_s = self.clock.nearest(i32(fix, codes.FIX_AT_TOW_MS) // 1000)
-        weeks = i16(fix, codes.FIX_AT_WEEK) - self.clock.week(time_s)
-        self.events.report(codes.EVENT_WEEK_REPAIRED, weeks)
+        return i16(fix, codes.FIX_AT_WEEK) - self.clock.week(time_s)
+
+    def _witness_weeks(self, fix: bytearray) -> None:
+        """A step of the clock's week was true if the receiver's made it too."""
+        offset = self._week_offset(fix)
+        passed_s = self.clock.settle(offset == self.week_offset)
+        self.week_offset = offset
+        self.early_s = passed_s if self.node_s == _NEVER_S else 0
+        if passed_s > 0 and not self.early_s:
+            self.clock.skip(passed_s)
+            self.events.report(codes.EVENT_CLOCK_STEPPED, passed_s)
 
     def _cross(self, before: bytearray, after: bytearray) -> bool:
         node = self.node
+        self._witness_weeks(after)
         node.locate(before, after, self.clock)
         step_s = node.time_s - self.node_s
         if abs(step_s) < _SHORTEST_STEP_S:
@@ -90,6 +105,11 @@ class Navigator:
     def forget_timing(self) -> None:
         """Keep the receiver on until the orbit has been timed again."""
         self.step_s[0] = self.step_s[1] = 0
+
+    def period_s(self) -> int:
+        """Return the last orbit's, or 0 if it has not been timed."""
+        step_s = self.step_s
+        return step_s[0] + step_s[1] if step_s[0] and step_s[1] else 0
 
     def sleep_s(self) -> int:
         """Return how long the receiver may sleep after `node`; 0 or less if it may not."""

@@ -9,7 +9,10 @@ from ..numeric.angles import atan2
 from ..numeric.fixed_point import ONE, clamp, subtract
 from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
 from ..numeric.scales import Q29
+from ..numeric.viper import const
 from ..numeric.wire import i32, u16
+
+_EARTH_RATE_Q40 = const(801776626)  # rad/s, times 10 for cm to mm
 
 
 class Node:
@@ -22,10 +25,13 @@ class Node:
         self.radius_cm = 0
         self.accuracy_mm = 0
         self.gap_ms = 0
+        self.inclination = 0  # osculating
         # The fix that followed it, Earth-fixed.
         self.position_cm = [0, 0, 0]
         self.velocity_mmps = [0, 0, 0]
 
+        self.gravity_mm = 0  # east, by the ground's signature
+        self.gravity_timing_mm = 0  # the part of that which comes from arriving early
         self.controlled = False  # of the kind that is held on the grid
         self.error_mm = 0  # east of the grid
         self.clean_mm = 0  # the same, less the gravity signature and the reference
@@ -59,6 +65,16 @@ class Node:
         for axis in range(3):
             self.position_cm[axis] = i32(after, codes.FIX_AT_POSITION_ECEF_CM + 4 * axis)
             self.velocity_mmps[axis] = i32(after, codes.FIX_AT_VELOCITY_ECEF_MMPS + 4 * axis)
+        self.find_inclination()
+
+    def find_inclination(self) -> None:
+        """From the angular momentum."""
+        x, y, z = self.position_cm
+        vx, vy, vz = self.velocity_mmps
+        vx -= mul_shift(y, _EARTH_RATE_Q40, 40)
+        vy += mul_shift(x, _EARTH_RATE_Q40, 40)
+        hx, hy = mul2_shift(y, vz, -z, vy, 23), mul2_shift(z, vx, -x, vz, 23)
+        self.inclination = atan2(root(hx, hx, hy, hy), mul2_shift(x, vy, -y, vx, 23))
 
 
 def _between(before: bytearray, after: bytearray, axis: int, gap_ms: int, fraction: int) -> int:

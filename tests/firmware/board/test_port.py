@@ -36,9 +36,9 @@ def has_float(): return hasattr(builtins, "float")
 def recurse(): return recurse() + 1
 def key_byte(i): return board.key[i]
 # Odd places are in the backlog, from its end, so each test of retained RAM covers both.
-def peek(i): return board.backlog[12288 - i] if i & 1 else board.retained[i]
+def peek(i): return board.backlog[8192 - i] if i & 1 else board.retained[i]
 def poke(i, value):
-    if i & 1: board.backlog[12288 - i] = value
+    if i & 1: board.backlog[8192 - i] = value
     else: board.retained[i] = value
 
 def many_locals(a):

@@ -68,7 +68,7 @@ def test_a_command_of_another_length_is_refused_even_with_a_true_tag(bench):
 def test_a_replayed_or_older_command_is_refused(bench):
     older, newer = (bench.uplink.sign("flux", {"flux_dsfu": dsfu}) for dsfu in (1000, 1100))
     answers = [result(bench, command)[0] for command in (newer, newer, older)]
-    assert answers == ["accepted", "replayed", "replayed"]
+    assert answers == ["accepted", "replayed", "stale"]
     counts = bench.housekeeping()
     assert (counts["refused_commands"], counts["flux_dsfu"]) == (2, 1100)
 

@@ -65,6 +65,7 @@ def assert_loads(record):
     for title, stored in record.items():
         board = MemoryBoard(bytes(32))
         store = stores(board)[title]
+        board.flash[:], board.retained[:] = b"\xff" * len(board.flash), bytes(len(board.retained))
         # Where that release put its second copy.
         at, copy = stored["sector"] * 128 * 1024 + stored["slot"], bytes.fromhex(stored["copy"])
         board.flash[at : at + len(copy)] = copy

@@ -53,9 +53,8 @@ def test_the_flight_code_reads_the_table_as_the_ground_means_it(briefing):
     assert onboard.activate(Staged(briefing.signature.words())) == codes.TABLE_FAULT_NONE
     for crossing in true_crossings(briefing):
         node.kind, node.longitude = KINDS.index(crossing.kind), angle(crossing.longitude_deg)
-        node.clean_mm = node.timing_mm = 0
-        onboard.remove(node)
-        found_m = -node.clean_mm / 1e3, -node.timing_mm / 1e3
+        onboard.evaluate(node)
+        found_m = node.gravity_mm / 1e3, node.gravity_timing_mm / 1e3
         assert found_m == pytest.approx(briefing.signature.at(crossing), abs=0.03)
         assert (
             abs(found_m[0] - briefing.signature.series_m[node.kind, 0, 0]) < onboard.reach_mm / 1e3

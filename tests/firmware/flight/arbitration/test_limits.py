@@ -26,8 +26,8 @@ def test_a_far_grid_is_not_chased_past_the_floor_or_the_ceiling(bench, limit, si
 def test_a_limit_that_is_tightened_stops_a_burn_already_planned(bench):
     bench.set_up(law="classic").fly_until("burn")
     bench.set(max_burn_s=0.01, min_pulse_s=0.001)
-    assert bench.fly_until("decision", verdict="veto").choice("limit") == "longest_burn"
-    assert len(bench.burns) == 1
+    assert bench.packets("cutoff")
+    assert {burn["duration_ms"] for burn in bench.fly(8).burns[1:]} == {10}
 
 
 def test_resets_do_not_renew_the_days_allowance(bench):

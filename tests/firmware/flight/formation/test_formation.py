@@ -106,9 +106,17 @@ def test_the_formation_law_follows_a_maneuver_of_the_leader(unix):
     assert max(pair.history) < 10000
 
 
+def test_a_transfer_whose_legs_exceed_the_guards_credit_flies_them_in_parts(unix):
+    pair = Pair(unix, lag_s=0, ahead_m=-450e3, decay=(12, 10))
+    pair.follow("formation", drift_days=3, trigger_km=1, max_daily_delta_v_mps=10).fly(75)
+    assert max(p["delta_v_umps"] for p in pair.packets("decision", verdict="go")) <= 350_000
+    assert abs(pair.history[-1]) < 15000
+
+
 def test_a_transfer_closes_450_km_in_eight_legs_on_the_boards_integers():
     pair = Pair(CPythonTarget(checked=True), lag_s=0, ahead_m=-450e3, decay=(12, 10))
-    pair.follow("formation", drift_days=2, trigger_km=1, max_daily_delta_v_mps=10).fly(51)
+    limits = {"max_daily_delta_v_mps": 10, "waste_limit_mps": 2}
+    pair.follow("formation", drift_days=2, trigger_km=1, **limits).fly(51)
     assert len(pair.packets("decision", purpose="transfer", verdict="go")) == 8
     assert abs(pair.history[-1]) < 15000
     assert not pair.events("law_fault")

@@ -8,6 +8,7 @@ from bench import HOUR_S, Bench, Orbit
 from nodekeeper.firmware.flight.bus.clock import Clock
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.ground.packets import WEEK_S
+from nodekeeper.hil.ground.uplink import mandate_command
 
 WEEK_END_S = 2001 * WEEK_S
 
@@ -111,6 +112,10 @@ def test_an_outage_neither_shifts_the_grid_nor_locks_fixes_out(holding, hours):
     assert len(holding.events("node_missed")) == len(holding.events("navigation_back")) == 1
     assert len(holding.packets("node", since, use="used")) >= 14
     assert_holds_the_grid(holding, within_m=30 if hours < 24 else 1e6)
+    if hours > 72:  # hundreds of kilometers off
+        assert (holding.events("safe_mode"), holding.packets("burn", since)) == (["off_grid"], [])
+        holding.uplink.send_all([mandate_command(20, 0, 30), ("resume", {})])
+        holding.fly(4)
     assert holding.packets("burn", since)
 
 
@@ -179,6 +184,7 @@ def test_a_rollover_leaves_onboard_time_running_at_any_age(age_weeks):
     clock = Clock()
     for week, tow_s in [(2000, 0), (2000 + age_weeks, 50), (2000 + age_weeks, 51)]:
         clock.take_odd_tick(week, 1000 * tow_s)
+    clock.skip(clock.settle(True))  # the receiver bears those weeks out
     for tow_s in (52, 53):
         clock.take_odd_tick(2000 + age_weeks - 1024, 1000 * tow_s)
     assert clock.now_s == age_weeks * WEEK_S + 53
