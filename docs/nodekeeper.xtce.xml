@@ -111,6 +111,8 @@
           <xtce:Enumeration value="34" label="weeks_renumbered" />
           <xtce:Enumeration value="35" label="plan_contradicted" />
           <xtce:Enumeration value="36" label="order_failed" />
+          <xtce:Enumeration value="37" label="key_changed" />
+          <xtce:Enumeration value="38" label="burn_put_off" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:IntegerParameterType name="i32" signed="true">
@@ -128,6 +130,9 @@
           <xtce:Enumeration value="6" label="not_stored" />
           <xtce:Enumeration value="7" label="stale" />
           <xtce:Enumeration value="8" label="inconsistent" />
+          <xtce:Enumeration value="9" label="expired" />
+          <xtce:Enumeration value="10" label="canceled" />
+          <xtce:Enumeration value="11" label="full" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="table_fault_u8">
@@ -444,6 +449,21 @@
       <xtce:Parameter name="guard_cross_umps" parameterTypeRef="i32_umps" shortDescription="Left of it, across the plane" />
       <xtce:Parameter name="guard_noise_umps" parameterTypeRef="i32_umps" shortDescription="Mean scatter of the guard's own measure of height" />
       <xtce:Parameter name="guard_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
+      <xtce:Parameter name="timed_result_week" parameterTypeRef="i16" shortDescription="GPS week" />
+      <xtce:Parameter name="timed_result_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+      <xtce:Parameter name="timed_result_counter" parameterTypeRef="i32" shortDescription="Of the `timed`" />
+      <xtce:Parameter name="timed_result_command" parameterTypeRef="u8" shortDescription="Its own APID" />
+      <xtce:Parameter name="timed_result_result" parameterTypeRef="result_u8" shortDescription="As an `ack` would say, or expired or canceled" />
+      <xtce:Parameter name="timed_result_detail" parameterTypeRef="table_fault_u8" shortDescription="As in an `ack`" />
+      <xtce:Parameter name="timed_result_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
+      <xtce:Parameter name="backlog_week" parameterTypeRef="i16" shortDescription="GPS week" />
+      <xtce:Parameter name="backlog_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+      <xtce:Parameter name="backlog_number" parameterTypeRef="i32" shortDescription="It changes when the backlog is lost, as in a power cut" />
+      <xtce:Parameter name="backlog_first" parameterTypeRef="i32" shortDescription="The position from which packets were sent" />
+      <xtce:Parameter name="backlog_next" parameterTypeRef="i32" shortDescription="The position after them" />
+      <xtce:Parameter name="backlog_end" parameterTypeRef="i32" shortDescription="The position after the newest packet" />
+      <xtce:Parameter name="backlog_count" parameterTypeRef="u8" shortDescription="Of the packets sent" />
+      <xtce:Parameter name="backlog_crc" parameterTypeRef="u16" shortDescription="CRC-16/CCITT" />
     </xtce:ParameterSet>
     <xtce:ContainerSet>
       <xtce:SequenceContainer name="CCSDSPacket" abstract="true">
@@ -685,6 +705,39 @@
           </xtce:RestrictionCriteria>
         </xtce:BaseContainer>
       </xtce:SequenceContainer>
+      <xtce:SequenceContainer name="timed_result" shortDescription="What became of a command that came inside `timed`.">
+        <xtce:EntryList>
+          <xtce:ParameterRefEntry parameterRef="timed_result_week" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_tow_s" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_counter" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_command" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_result" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_detail" />
+          <xtce:ParameterRefEntry parameterRef="timed_result_crc" />
+        </xtce:EntryList>
+        <xtce:BaseContainer containerRef="CCSDSPacket">
+          <xtce:RestrictionCriteria>
+            <xtce:Comparison parameterRef="PKT_APID" value="142" />
+          </xtce:RestrictionCriteria>
+        </xtce:BaseContainer>
+      </xtce:SequenceContainer>
+      <xtce:SequenceContainer name="backlog" shortDescription="Ends the answer to a `recall`. Positions count the bytes ever kept.">
+        <xtce:EntryList>
+          <xtce:ParameterRefEntry parameterRef="backlog_week" />
+          <xtce:ParameterRefEntry parameterRef="backlog_tow_s" />
+          <xtce:ParameterRefEntry parameterRef="backlog_number" />
+          <xtce:ParameterRefEntry parameterRef="backlog_first" />
+          <xtce:ParameterRefEntry parameterRef="backlog_next" />
+          <xtce:ParameterRefEntry parameterRef="backlog_end" />
+          <xtce:ParameterRefEntry parameterRef="backlog_count" />
+          <xtce:ParameterRefEntry parameterRef="backlog_crc" />
+        </xtce:EntryList>
+        <xtce:BaseContainer containerRef="CCSDSPacket">
+          <xtce:RestrictionCriteria>
+            <xtce:Comparison parameterRef="PKT_APID" value="143" />
+          </xtce:RestrictionCriteria>
+        </xtce:BaseContainer>
+      </xtce:SequenceContainer>
     </xtce:ContainerSet>
   </xtce:TelemetryMetaData>
   <xtce:SpaceSystem name="real" shortDescription="Telemetry in real units">
@@ -783,6 +836,8 @@
             <xtce:Enumeration value="34" label="weeks_renumbered" />
             <xtce:Enumeration value="35" label="plan_contradicted" />
             <xtce:Enumeration value="36" label="order_failed" />
+            <xtce:Enumeration value="37" label="key_changed" />
+            <xtce:Enumeration value="38" label="burn_put_off" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:IntegerParameterType name="i32" signed="true">
@@ -800,6 +855,9 @@
             <xtce:Enumeration value="6" label="not_stored" />
             <xtce:Enumeration value="7" label="stale" />
             <xtce:Enumeration value="8" label="inconsistent" />
+            <xtce:Enumeration value="9" label="expired" />
+            <xtce:Enumeration value="10" label="canceled" />
+            <xtce:Enumeration value="11" label="full" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="table_fault_u8">
@@ -1177,6 +1235,19 @@
         <xtce:Parameter name="guard_along_mps" parameterTypeRef="i32_umps" shortDescription="Left of the mandate, in the orbit's plane" />
         <xtce:Parameter name="guard_cross_mps" parameterTypeRef="i32_umps" shortDescription="Left of it, across the plane" />
         <xtce:Parameter name="guard_noise_mps" parameterTypeRef="i32_umps" shortDescription="Mean scatter of the guard's own measure of height" />
+        <xtce:Parameter name="timed_result_week" parameterTypeRef="i16" shortDescription="GPS week" />
+        <xtce:Parameter name="timed_result_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+        <xtce:Parameter name="timed_result_counter" parameterTypeRef="i32" shortDescription="Of the `timed`" />
+        <xtce:Parameter name="timed_result_command" parameterTypeRef="u8" shortDescription="Its own APID" />
+        <xtce:Parameter name="timed_result_result" parameterTypeRef="result_u8" shortDescription="As an `ack` would say, or expired or canceled" />
+        <xtce:Parameter name="timed_result_detail" parameterTypeRef="table_fault_u8" shortDescription="As in an `ack`" />
+        <xtce:Parameter name="backlog_week" parameterTypeRef="i16" shortDescription="GPS week" />
+        <xtce:Parameter name="backlog_tow_s" parameterTypeRef="i32_s" shortDescription="Time of week" />
+        <xtce:Parameter name="backlog_number" parameterTypeRef="i32" shortDescription="It changes when the backlog is lost, as in a power cut" />
+        <xtce:Parameter name="backlog_first" parameterTypeRef="i32" shortDescription="The position from which packets were sent" />
+        <xtce:Parameter name="backlog_next" parameterTypeRef="i32" shortDescription="The position after them" />
+        <xtce:Parameter name="backlog_end" parameterTypeRef="i32" shortDescription="The position after the newest packet" />
+        <xtce:Parameter name="backlog_count" parameterTypeRef="u8" shortDescription="Of the packets sent" />
       </xtce:ParameterSet>
       <xtce:ContainerSet>
         <xtce:SequenceContainer name="boot" shortDescription="The flight code has started.">
@@ -1389,6 +1460,37 @@
           <xtce:BaseContainer containerRef="../CCSDSPacket">
             <xtce:RestrictionCriteria>
               <xtce:Comparison parameterRef="../PKT_APID" value="141" />
+            </xtce:RestrictionCriteria>
+          </xtce:BaseContainer>
+        </xtce:SequenceContainer>
+        <xtce:SequenceContainer name="timed_result" shortDescription="What became of a command that came inside `timed`.">
+          <xtce:EntryList>
+            <xtce:ParameterRefEntry parameterRef="timed_result_week" />
+            <xtce:ParameterRefEntry parameterRef="timed_result_tow_s" />
+            <xtce:ParameterRefEntry parameterRef="timed_result_counter" />
+            <xtce:ParameterRefEntry parameterRef="timed_result_command" />
+            <xtce:ParameterRefEntry parameterRef="timed_result_result" />
+            <xtce:ParameterRefEntry parameterRef="timed_result_detail" />
+          </xtce:EntryList>
+          <xtce:BaseContainer containerRef="../CCSDSPacket">
+            <xtce:RestrictionCriteria>
+              <xtce:Comparison parameterRef="../PKT_APID" value="142" />
+            </xtce:RestrictionCriteria>
+          </xtce:BaseContainer>
+        </xtce:SequenceContainer>
+        <xtce:SequenceContainer name="backlog" shortDescription="Ends the answer to a `recall`. Positions count the bytes ever kept.">
+          <xtce:EntryList>
+            <xtce:ParameterRefEntry parameterRef="backlog_week" />
+            <xtce:ParameterRefEntry parameterRef="backlog_tow_s" />
+            <xtce:ParameterRefEntry parameterRef="backlog_number" />
+            <xtce:ParameterRefEntry parameterRef="backlog_first" />
+            <xtce:ParameterRefEntry parameterRef="backlog_next" />
+            <xtce:ParameterRefEntry parameterRef="backlog_end" />
+            <xtce:ParameterRefEntry parameterRef="backlog_count" />
+          </xtce:EntryList>
+          <xtce:BaseContainer containerRef="../CCSDSPacket">
+            <xtce:RestrictionCriteria>
+              <xtce:Comparison parameterRef="../PKT_APID" value="143" />
             </xtce:RestrictionCriteria>
           </xtce:BaseContainer>
         </xtce:SequenceContainer>
@@ -1729,6 +1831,72 @@
             <xtce:ValidRange minInclusive="0" maxInclusive="1" />
           </xtce:ValidRangeSet>
         </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_week" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="16" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="-32768" maxInclusive="32767" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_tow_s" signed="true">
+          <xtce:UnitSet>
+            <xtce:Unit>s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="604799" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_expires_week" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="16" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="-32768" maxInclusive="32767" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_expires_tow_s" signed="true">
+          <xtce:UnitSet>
+            <xtce:Unit>s</xtce:Unit>
+          </xtce:UnitSet>
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="604799" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_command" signed="false">
+          <xtce:IntegerDataEncoding sizeInBits="8" encoding="unsigned" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="255" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="timed_fields" signed="false">
+          <xtce:IntegerDataEncoding sizeInBits="8" encoding="unsigned" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="255" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="cancel_timed_timed" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1073741822" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="recall_number" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="-1073741822" maxInclusive="1073741822" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="recall_position" signed="true">
+          <xtce:IntegerDataEncoding sizeInBits="32" encoding="twosComplement" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="1073741822" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
+        <xtce:IntegerArgumentType name="change_key_salt" signed="false">
+          <xtce:IntegerDataEncoding sizeInBits="16" encoding="unsigned" />
+          <xtce:ValidRangeSet>
+            <xtce:ValidRange minInclusive="0" maxInclusive="65535" />
+          </xtce:ValidRangeSet>
+        </xtce:IntegerArgumentType>
       </xtce:ArgumentTypeSet>
       <xtce:MetaCommandSet>
         <xtce:MetaCommand name="set_parameter" shortDescription="Change one parameter.">
@@ -2025,6 +2193,150 @@
               <xtce:ArgumentRefEntry argumentRef="along_mps" />
               <xtce:ArgumentRefEntry argumentRef="quiet_s" />
               <xtce:ArgumentRefEntry argumentRef="announced" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="timed" shortDescription="Carry out another command at a given time, or at once if that has passed, unless it has expired. `timed_result` tells what became of it.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="week" argumentTypeRef="timed_week" shortDescription="GPS week in which it is due; −32768 for at once" />
+            <xtce:Argument name="tow_s" argumentTypeRef="timed_tow_s" shortDescription="Time of that week" />
+            <xtce:Argument name="expires_week" argumentTypeRef="timed_expires_week" shortDescription="GPS week after which it must not run; 32767 for never" />
+            <xtce:Argument name="expires_tow_s" argumentTypeRef="timed_expires_tow_s" shortDescription="Time of that week" />
+            <xtce:Argument name="command" argumentTypeRef="timed_command" shortDescription="Its APID" />
+            <xtce:Argument name="fields_0" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_1" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_2" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_3" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_4" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_5" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_6" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_7" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_8" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_9" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_10" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_11" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_12" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_13" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_14" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_15" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_16" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_17" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_18" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_19" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_20" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_21" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_22" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_23" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_24" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_25" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_26" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_27" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_28" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_29" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_30" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+            <xtce:Argument name="fields_31" argumentTypeRef="timed_fields" shortDescription="Its fields, padded with zeros" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="timed">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="104FC0000052" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="week" />
+              <xtce:ArgumentRefEntry argumentRef="tow_s" />
+              <xtce:ArgumentRefEntry argumentRef="expires_week" />
+              <xtce:ArgumentRefEntry argumentRef="expires_tow_s" />
+              <xtce:ArgumentRefEntry argumentRef="command" />
+              <xtce:ArgumentRefEntry argumentRef="fields_0" />
+              <xtce:ArgumentRefEntry argumentRef="fields_1" />
+              <xtce:ArgumentRefEntry argumentRef="fields_2" />
+              <xtce:ArgumentRefEntry argumentRef="fields_3" />
+              <xtce:ArgumentRefEntry argumentRef="fields_4" />
+              <xtce:ArgumentRefEntry argumentRef="fields_5" />
+              <xtce:ArgumentRefEntry argumentRef="fields_6" />
+              <xtce:ArgumentRefEntry argumentRef="fields_7" />
+              <xtce:ArgumentRefEntry argumentRef="fields_8" />
+              <xtce:ArgumentRefEntry argumentRef="fields_9" />
+              <xtce:ArgumentRefEntry argumentRef="fields_10" />
+              <xtce:ArgumentRefEntry argumentRef="fields_11" />
+              <xtce:ArgumentRefEntry argumentRef="fields_12" />
+              <xtce:ArgumentRefEntry argumentRef="fields_13" />
+              <xtce:ArgumentRefEntry argumentRef="fields_14" />
+              <xtce:ArgumentRefEntry argumentRef="fields_15" />
+              <xtce:ArgumentRefEntry argumentRef="fields_16" />
+              <xtce:ArgumentRefEntry argumentRef="fields_17" />
+              <xtce:ArgumentRefEntry argumentRef="fields_18" />
+              <xtce:ArgumentRefEntry argumentRef="fields_19" />
+              <xtce:ArgumentRefEntry argumentRef="fields_20" />
+              <xtce:ArgumentRefEntry argumentRef="fields_21" />
+              <xtce:ArgumentRefEntry argumentRef="fields_22" />
+              <xtce:ArgumentRefEntry argumentRef="fields_23" />
+              <xtce:ArgumentRefEntry argumentRef="fields_24" />
+              <xtce:ArgumentRefEntry argumentRef="fields_25" />
+              <xtce:ArgumentRefEntry argumentRef="fields_26" />
+              <xtce:ArgumentRefEntry argumentRef="fields_27" />
+              <xtce:ArgumentRefEntry argumentRef="fields_28" />
+              <xtce:ArgumentRefEntry argumentRef="fields_29" />
+              <xtce:ArgumentRefEntry argumentRef="fields_30" />
+              <xtce:ArgumentRefEntry argumentRef="fields_31" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="cancel_timed" shortDescription="Drop a command that waits for its time.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="timed" argumentTypeRef="cancel_timed_timed" shortDescription="The counter of its `timed`; 0 for all" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="cancel_timed">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="1050C0000029" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="timed" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="recall" shortDescription="Send the next part of the backlog, and then `backlog`.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="number" argumentTypeRef="recall_number" shortDescription="As in the last `backlog`; with any other, it starts from the oldest packet" />
+            <xtce:Argument name="position" argumentTypeRef="recall_position" shortDescription="The `next` of that `backlog`" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="recall">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="1051C000002D" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="number" />
+              <xtce:ArgumentRefEntry argumentRef="position" />
+              <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
+              <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
+              <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />
+            </xtce:EntryList>
+          </xtce:CommandContainer>
+        </xtce:MetaCommand>
+        <xtce:MetaCommand name="change_key" shortDescription="Derive a second key from the present one. The first command that is signed with it retires the present one.">
+          <xtce:ArgumentList>
+            <xtce:Argument name="salt_0" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_1" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_2" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_3" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_4" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_5" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_6" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+            <xtce:Argument name="salt_7" argumentTypeRef="change_key_salt" shortDescription="Random. The new key is the HMAC-SHA-256 of these 16 bytes" />
+          </xtce:ArgumentList>
+          <xtce:CommandContainer name="change_key">
+            <xtce:EntryList>
+              <xtce:FixedValueEntry name="header" binaryValue="1052C0000035" sizeInBits="48" />
+              <xtce:ArgumentRefEntry argumentRef="salt_0" />
+              <xtce:ArgumentRefEntry argumentRef="salt_1" />
+              <xtce:ArgumentRefEntry argumentRef="salt_2" />
+              <xtce:ArgumentRefEntry argumentRef="salt_3" />
+              <xtce:ArgumentRefEntry argumentRef="salt_4" />
+              <xtce:ArgumentRefEntry argumentRef="salt_5" />
+              <xtce:ArgumentRefEntry argumentRef="salt_6" />
+              <xtce:ArgumentRefEntry argumentRef="salt_7" />
               <xtce:FixedValueEntry name="counter" binaryValue="00000000" sizeInBits="32" />
               <xtce:FixedValueEntry name="tag" binaryValue="0000000000000000000000000000000000000000000000000000000000000000" sizeInBits="256" />
               <xtce:FixedValueEntry name="crc" binaryValue="0000" sizeInBits="16" />

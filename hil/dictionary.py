@@ -103,6 +103,10 @@ class PacketType:
     total_bytes: int
     machine: bool = False
     """It describes the machine, so it differs between targets and is not recorded."""
+    kept: bool = False
+    """The onboard backlog holds it."""
+    direct: bool = False
+    """A command that cannot be timed."""
 
     @cached_property
     def body(self) -> struct.Struct:
@@ -186,9 +190,9 @@ def _packet(
         fields.append(field)
         offset += field.item_bytes * (field.count or 1)
     trailer = CRC_BYTES + (COUNTER_BYTES + tag if group == "command" else 0)
-    machine = entry.get("machine", False)
+    marks = {mark: entry.get(mark, False) for mark in ("machine", "kept", "direct")}
     return PacketType(
-        name, group, entry["apid"], entry["doc"], tuple(fields), offset + trailer, machine
+        name, group, entry["apid"], entry["doc"], tuple(fields), offset + trailer, **marks
     )
 
 

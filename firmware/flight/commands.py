@@ -2,6 +2,7 @@
 
 from .arbitration.rule_table import activate_rules
 from .bus.tables import Staging
+from .bus.timetable import unwrap
 from .generated import codes
 from .generated.parameters import HIGHEST, LOOSENS, LOWEST, Parameters
 from .guidance import Guidance
@@ -41,6 +42,10 @@ class Commands:
         self.guard = parts.guard
         self.navigator = parts.navigator
         self.sequencer = parts.sequencer
+        self.link = parts.link
+        self.signing = parts.signing
+        self.timetable = parts.timetable
+        self.is_timed = False  # the command in hand has waited, so those still waiting knew of it
         self.staging = Staging()
         self.table_fault = codes.TABLE_FAULT_NONE
         self.refused = 0
@@ -53,6 +58,9 @@ class Commands:
             return self._set_parameter(number, i32(packet, codes.SET_PARAMETER_AT_VALUE))
         if apid == codes.APID_ACTIVATE_TABLE:
             return self._activate_table(packet)
+        if apid == codes.APID_CANCEL_TIMED:
+            found = self.timetable.cancel(i32(packet, codes.CANCEL_TIMED_AT_TIMED))
+            return codes.RESULT_ACCEPTED if found else codes.RESULT_NOT_NOW
         if apid in _STARTS_BURNS and self.health.has_amnesia():
             return codes.RESULT_NOT_NOW  # it may be an old one, played back
         if apid == codes.APID_ORDER_BURN:
@@ -74,9 +82,13 @@ class Commands:
             change_q16 = self.flux.receive(dsfu, self.clock.now_s)
             # One day's flux moves the density by about half its own share.
             self.estimator.expect_drag_change(clamp(change_q16 // 2, -0x4000, 0x4000))
+        elif apid == codes.APID_CHANGE_KEY:
+            self.signing.derive_key(packet)
         elif apid == codes.APID_LOAD_TABLE:
             self.staging.load(packet)
         elif apid == codes.APID_ABORT:
+            if not self.is_timed:
+                self.timetable.yield_to_stop()
             self.guidance.stop(False)
             if packet[codes.ABORT_AT_HOLD]:
                 self.health.enter_safe_mode(codes.SAFE_ABORTED)
@@ -96,6 +108,44 @@ class Commands:
             self.calibration.start(packet[codes.CALIBRATE_AT_PAIRS], altitude_mm)
         return codes.RESULT_ACCEPTED
 
+    def schedule(self, packet: ptr8) -> int:
+        """Take a `timed`. Its command runs now if it is due, and then this is its result."""
+        clock, counter = self.clock, self.signing.counter
+        due_s = clock.seconds(i16(packet, codes.TIMED_AT_WEEK), i32(packet, codes.TIMED_AT_TOW_S))
+        expires_s = clock.seconds(
+            i16(packet, codes.TIMED_AT_EXPIRES_WEEK), i32(packet, codes.TIMED_AT_EXPIRES_TOW_S)
+        )
+        if not (unwrap(packet) and self.link.is_in_range()):
+            return codes.RESULT_OUT_OF_RANGE
+        if not clock.is_trusted():
+            return codes.RESULT_NOT_NOW
+        if expires_s < max(due_s, clock.now_s):
+            return codes.RESULT_EXPIRED
+        if due_s <= clock.now_s:
+            apid = packet[1]
+            result = self.execute(packet)
+            self.timetable.report(counter, apid, result, self.table_fault)
+            return result
+        if self.health.has_amnesia():
+            return codes.RESULT_NOT_NOW
+        fits = self.timetable.add(packet, counter, due_s, expires_s)
+        return codes.RESULT_ACCEPTED if fits else codes.RESULT_FULL
+
+    def run_timed(self, packet: ptr8) -> None:
+        """Carry out the timed command that is due. `packet` is room to work in."""
+        timetable = self.timetable
+        timetable.take(packet)
+        apid, self.table_fault = packet[1], codes.TABLE_FAULT_NONE
+        if timetable.expired:
+            result = codes.RESULT_EXPIRED
+        elif apid == codes.APID_RESUME and self.health.safe != codes.SAFE_ABORTED:
+            result = codes.RESULT_NOT_NOW  # whoever sent it could not know of this fault
+        else:
+            self.is_timed = True
+            result = self.execute(packet)
+            self.is_timed = False
+        timetable.report(timetable.counter, apid, result, self.table_fault)
+
     def _set_parameter(self, number: int, value: int) -> int:
         if number >= len(LOWEST) or not LOWEST[number] <= value <= HIGHEST[number]:
             return codes.RESULT_OUT_OF_RANGE
@@ -106,6 +156,10 @@ class Commands:
         old = getattr(parameters, name)
         setattr(parameters, name, value)
         tightens = loosens is not None and value != old and loosens != (1 if value > old else -1)
+        if loosens is not None and (tightens or value == old) and not self.is_timed:
+            self.timetable.yield_to_limit(number)
+        if name == "inhibit" and value and not self.is_timed:
+            self.timetable.yield_to_stop()
         if (tightens and name in _ENDS_ALL) or (name == "inhibit" and value):
             self.guidance.stop(True)
         elif tightens:

@@ -39,6 +39,7 @@ class Computer:
         self.down = parts.down
         self.events = parts.events
         self.signing = parts.signing
+        self.timetable = parts.timetable
         self.health = parts.health
         self.navigator = parts.navigator
         self.grid = parts.grid
@@ -57,7 +58,9 @@ class Computer:
 
     def _boot(self) -> None:
         health, memory = self.health, self.memory
-        if not memory.restore():
+        is_whole = memory.restore()
+        self.down.kept.open(self.signing.counter)
+        if not is_whole:
             health.enter_safe_mode(codes.SAFE_STATE_LOST)
         if self.clock.started:
             health.count_reset()
@@ -70,6 +73,8 @@ class Computer:
 
     def _stop_for_boot(self) -> None:
         """With its state in doubt, it cannot know what burn the thruster holds."""
+        if self.health.has_amnesia():
+            self.timetable.cancel(0)  # a stop since then may have dropped them
         if self.guidance.enforce() and self.health.has_amnesia():
             self.valve.shut_blindly()
 
@@ -148,6 +153,8 @@ class Computer:
         """Do whatever is due, save, and only then command the thruster."""
         guidance, now_s = self.guidance, self.clock.now_s
         self.health.note_uptime(now_s)
+        if now_s >= self.timetable.due_s() and not changed:  # a node's step is long enough
+            self._run_timed()
         if guidance.work() or changed:
             self.memory.save_state()
         self.sequencer.command()
@@ -155,9 +162,17 @@ class Computer:
             self._keep_house()
         self._schedule()
 
+    def _run_timed(self) -> None:
+        """One in a tick. It leaves the timetable last, so a reset cannot lose a new setting."""
+        if self.clock.is_trusted():
+            self.commands.run_timed(self.link.packet)
+            self.memory.save_settings()
+            self.memory.save_state()
+
     def _schedule(self) -> None:
         # Housekeeping usually rides on a node's step. This is for when none comes.
-        self.due_s = min(self.guidance.due_s(), self.housekeeping_s + _LONGEST_IDLE_S)
+        due_s = min(self.guidance.due_s(), self.housekeeping_s + _LONGEST_IDLE_S)
+        self.due_s = min(due_s, self.timetable.due_s())
 
     def _take_other(self, apid: int) -> None:
         link = self.link
@@ -181,6 +196,8 @@ class Computer:
         link, commands, signing = self.link, self.commands, self.signing
         result = signing.check(link.packet) if link.is_known() else codes.RESULT_FORGED
         genuine = result == codes.RESULT_ACCEPTED
+        if signing.has_changed and genuine:
+            self.events.report(codes.EVENT_KEY_CHANGED, signing.counter)
         if genuine:
             commands.table_fault = codes.TABLE_FAULT_NONE
             result = self._execute(apid)
@@ -199,15 +216,32 @@ class Computer:
         known = result != codes.RESULT_FORGED and signing.is_newest()
         self.down.ack(apid, result, commands.table_fault if known else 0, signing.counter)
         if genuine and (apid == codes.APID_REBOOT or apid == codes.APID_INITIALIZE):
+            if apid == codes.APID_INITIALIZE:
+                self.down.kept.clear()
             self.board.reset()
         self._schedule()
 
     def _execute(self, apid: int) -> int:
         if not self.link.is_in_range():
             return codes.RESULT_OUT_OF_RANGE
+        packet, is_timed = self.link.packet, apid == codes.APID_TIMED
+        if is_timed:
+            apid = packet[codes.TIMED_AT_COMMAND]
         if apid == codes.APID_RESUME and self.health.safe and not self.memory.save_all():
             return codes.RESULT_NOT_NOW  # no later stop could be kept, nor this counter
-        return self.commands.execute(self.link.packet)
+        if is_timed:
+            return self.commands.schedule(packet)
+        return self._recall() if apid == codes.APID_RECALL else self.commands.execute(packet)
+
+    def _recall(self) -> int:
+        """The last part is followed by housekeeping, so that a pass ends with the present state."""
+        packet, clock = self.link.packet, self.clock
+        number = i32(packet, codes.RECALL_AT_NUMBER)
+        position = i32(packet, codes.RECALL_AT_POSITION)
+        is_last = self.down.recall(number, position, clock.week(clock.now_s), clock.now_s % WEEK_S)
+        if is_last and clock.is_trusted():
+            self._keep_house()
+        return codes.RESULT_ACCEPTED
 
     def _keep_house(self) -> None:
         memory, now_s = self.memory, self.clock.now_s

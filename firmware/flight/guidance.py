@@ -13,6 +13,7 @@ from .plan import NEVER_S
 
 _UPSETS_TIMING_UMPS = const(1000000)
 _LONGEST_ORDER_MS = const(100000000)
+_SEEN_STEPS = const(3)
 _MANEUVER_MASK = const(0xFFFFFF)
 
 
@@ -237,6 +238,8 @@ class Guidance:
         approving = parameters.authority == codes.AUTHORITY_APPROVE
         lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
         self.sequencer.finish()
+        if self._awaits_last_burn(lead_s):
+            return
         plan.begin(self.clock.now_s + lead_s)
         if self.grid.mode == codes.MODE_HOLD:
             plan.exit_s = self.estimator.exit_s(parameters.box_mm)
@@ -263,7 +266,7 @@ class Guidance:
             law.too_small(0 if trimmed else along_umps)
             return
         self._number()
-        verdict = self.arbiter.decide(plan)
+        verdict = self.arbiter.decide(plan, approving)
         if verdict == codes.VERDICT_GO:
             if plan.purpose == codes.PURPOSE_CALIBRATE:
                 self.calibration.note_taken()
@@ -273,6 +276,12 @@ class Guidance:
                 verdict = codes.VERDICT_AWAITING if approving else verdict
                 self.sequencer.start(approving)
         self.arbiter.report(plan, 0, verdict)
+
+    def _awaits_last_burn(self, lead_s: int) -> bool:
+        """A plan that must stand for long is worth the wait to see what the last burn did."""
+        seen_s = _SEEN_STEPS * self.grid.half_period_s()
+        is_recent = self.clock.now_s < self.arbiter.last_burn_s + seen_s
+        return lead_s > 4 * seen_s and self.arbiter.has_burned and is_recent
 
     def _number(self) -> None:
         plan = self.plan

@@ -13,6 +13,9 @@ class Board(Protocol):
     retained: bytearray
     """8 KB of RAM, aligned to a word, that a reset leaves alone. Arbitrary after power-up."""
 
+    # A board may also have `backlog`, a bytearray of any size that a reset leaves alone. Without
+    # it the backlog of telemetry lies in the heap, and a reset loses it.
+
     def read(self, buffer: bytearray) -> int:
         """Sleep until bytes arrive or about 100 ms pass. Return how many were stored."""
 

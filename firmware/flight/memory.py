@@ -23,6 +23,7 @@ class Memory:
         self.parameters = parts.parameters
         self.engine = parts.engine
         self.grid = parts.grid
+        self.signing = parts.signing
         self.counter_alone = (parts.signing,)
         self.nothing = ()
         settings = (parts.signing, parts.parameters, parts.engine, parts.signature, parts.reference)
@@ -59,6 +60,7 @@ class Memory:
             parts.guard.answer,
             parts.guard.tilt,
             parts.guard.mandate,
+            parts.timetable,
         )
         room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
         self.settings = Journal(board, 0, room, 0, settings)
@@ -73,6 +75,7 @@ class Memory:
         had_settings = self.settings.restore()
         self.source = self.state.restore()
         self.engine.prepare()
+        self.signing.prepare()
         in_range = True
         for number, name in enumerate(Parameters.SAVED):
             if not LOWEST[number] <= getattr(parameters, name) <= HIGHEST[number]:
@@ -107,6 +110,6 @@ class Memory:
         return self.state.stored and self.settings.stored
 
     def erase(self) -> bool:
-        """Keep only the command counter, so that old commands stay dead."""
+        """Keep only the key and the command counter, so that old commands stay dead."""
         forgotten = self.state.save(self.nothing)
         return self.settings.save(self.counter_alone) and forgotten

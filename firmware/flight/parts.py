@@ -8,6 +8,7 @@ from .bus.clock import Clock
 from .bus.events import Events
 from .bus.link import Downlink, Receiver
 from .bus.signing import Signing
+from .bus.timetable import Timetable
 from .estimation.estimator import Estimator
 from .estimation.flux import Flux
 from .estimation.grid import Grid
@@ -53,6 +54,7 @@ class Parts:
         self.down = down = Downlink(board)
         self.events = events = Events(down, clock)
         self.signing = Signing(board.key)
+        self.timetable = Timetable(clock, down)
         self.health = Health(parameters, events)
         self.plan = plan = Plan()
         self.navigator = Navigator(self.link, clock, parameters, events)

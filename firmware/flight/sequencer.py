@@ -32,6 +32,7 @@ _REPEAT_S = const(6)
 _LAST_CALL_S = const(2)  # before the start; a command sent later might arrive too late
 _LAST_CHECK_S = const(4)  # before the start, which leaves time for `cutoff` to be repeated
 _SLIPS = const(3)
+_APPROVED_SLIPS = const(8)
 _TURNS_PLANE_UMPS = const(20000)  # more than the estimator would absorb
 
 
@@ -131,6 +132,7 @@ class Sequencer:
         else:
             if self.state == _BURNING:
                 self.index += 1
+                self.slips = 0
                 self.state = _SCHEDULED
             self._commit()
         return True
@@ -232,15 +234,30 @@ class Sequencer:
         self.state = _SENT
 
     def _put_off(self, burn: Burn) -> None:
-        """A first burn is sized again at the next node. A second waits one whole orbit."""
-        if self.index == 0:
+        """A first burn is sized again at the next node. A second waits one whole orbit.
+
+        So does an approved plan, while that is quicker than a new approval.
+        """
+        period_s = (self.grid.half_period_ms + 250) // 500
+        if self.index == 0 and self._may_wait(period_s):
+            self.slips += 1
+            self.plan.move(period_s)
+            self.events.report(codes.EVENT_BURN_PUT_OFF, self.plan.number)
+        elif self.index == 0:
             self._drop(codes.EVENT_PLAN_DROPPED)
         elif self.slips < _SLIPS:
             self.slips += 1
-            burn.center_s += (self.grid.half_period_ms + 250) // 500
+            burn.center_s += period_s
             self.events.report(codes.EVENT_BURN_SLIPPED, self.plan.number)
         else:
             self._drop(codes.EVENT_BURN_LOST)
+
+    def _may_wait(self, period_s: int) -> bool:
+        parameters = self.parameters
+        if parameters.authority != codes.AUTHORITY_APPROVE or self.plan.is_ordered():
+            return False
+        slips = min(parameters.approval_lead_s // period_s, _APPROVED_SLIPS)
+        return self.slips < slips and self.arbiter.wait != codes.WAIT_LIMIT
 
     def _account(self, burn: Burn, center_s: int, duration_ms: int) -> None:
         thruster = self.thruster

@@ -25,7 +25,7 @@ class Lockstep:
     def __init__(self, target: Target, recording: BinaryIO | None = None) -> None:
         self.target = target
         self.telemetry: list[Packet] = []
-        """What was received, less the packets that describe the machine."""
+        """What was received, less recalled packets and those that describe the machine."""
         self.machines: list[Packet] = []
         """Every packet that describes the machine."""
         self.idle_s = 1
@@ -124,5 +124,5 @@ class Lockstep:
                 self.machines.append(packet)
             elif self.noise is None or self.noise(packet.raw) == packet.raw:
                 replies.append(packet)  # the CRC drops a packet that noise has touched
-        self.telemetry += replies
+        self.telemetry += [reply for reply in replies if reply.name != packets.RECALLED]
         return replies

@@ -27,8 +27,8 @@ def bench_key() -> bytes:
         return read_key(path)
 
 
-def write_new_key(path: Path) -> None:
-    """Write a random key that only its owner can read. An existing file is never replaced."""
+def write_new_key(path: Path, key: bytes | None = None) -> None:
+    """Write a key, or a random one, for its owner alone. An existing file is never replaced."""
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     except FileExistsError:
@@ -36,7 +36,9 @@ def write_new_key(path: Path) -> None:
     except OSError as error:
         raise InputError(f"cannot write the key file {path}: {error.strerror}.") from None
     with os.fdopen(descriptor, "w") as file:
-        file.write(secrets.token_hex(KEY_BYTES) + "\n")
+        file.write((key or secrets.token_bytes(KEY_BYTES)).hex() + "\n")
+        file.flush()
+        os.fsync(descriptor)
 
 
 def read_key(path: Path) -> bytes:

@@ -59,7 +59,7 @@ class Entry:
     result: str
     queued_utc: str
     settled_gps_s: float | None
-    """The time of the newest telemetry when it was answered."""
+    """The time of its pass, or else of the newest telemetry when it was answered."""
     counter: int | None
     raw: bytes | None
     """As it was last signed."""
@@ -140,7 +140,7 @@ class Archive:
         now = _now()
         rows = [
             (p.type.apid, p.gps_s if "week" in p.fields else None, p.raw, source, now)
-            for p in heard
+            for p in map(packets.as_first_sent, heard)
             if p.name != "ready"
         ]
         if not rows:
@@ -195,6 +195,10 @@ class Archive:
         query = "UPDATE commands SET state = ?, result = ?, settled_gps_s = ? WHERE id = ?"
         gps_s = None if state in WAITING else self.newest_gps_s
         self._ask(query, state, result, gps_s, entry.id)
+
+    def date(self, entry: Entry, gps_s: float) -> None:
+        """Put the time of the pass that carried a command in place of the one before."""
+        self._ask("UPDATE commands SET settled_gps_s = ? WHERE id = ?", gps_s, entry.id)
 
     @property
     def counter(self) -> int:

@@ -10,11 +10,12 @@ from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import Archive, Entry
 from nodekeeper.hil.ground.links import ContactLostError, Link
-from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.packets import RECALLED, Packet
 from nodekeeper.host_sim.errors import InputError
 
 # To run these twice does no harm, so when an answer was lost they are sent anew to learn it.
 _REPEATABLE = ("set_parameter", "activate_table")
+_ORIGIN = "pass"
 
 
 class Contact:
@@ -32,12 +33,16 @@ class Contact:
         self.new_packets = 0
         self.answered: list[Entry] = []
         self.used_older_key = False
+        self.key: bytes | None = None
+        """The one that the spacecraft last answered to."""
         self._archive = archive
         self._link = link
         self._keys = keys
         self._tries = tries
         self._source = source
         self._tell = tell
+        self._undated: list[Entry] = []
+        self._heard: list[Packet] = []  # in the last exchange
         self._good_key: dict[bytes, bytes] = {}  # the one that works, by the one that should
 
     def send_queue(self) -> None:
@@ -58,8 +63,40 @@ class Contact:
                 continue
             else:
                 queue.settle(archive, entry, ack)
+                self._undated.append(entry)
             self.answered.append(archive.command(entry.id) or entry)
             self._tell(self.answered[-1])
+
+    def recall(self) -> None:
+        """Take the backlog, from where the last pass left it. A part with a gap is asked for again.
+
+        Raises ContactLostError if the spacecraft stops answering.
+        """
+        archive, failures = self._archive, 0
+        while failures < self._tries:
+            number, position = archive.fact("backlog", (-1, 0))
+            entry = archive.queue([("recall", {"number": number, "position": position})], _ORIGIN)[
+                0
+            ]
+            try:
+                self._deliver(entry)
+            finally:  # it is of use in this pass alone
+                archive.settle(entry, "done")
+            end = next((p for p in reversed(self._heard) if p.name == "backlog"), None)
+            if (
+                end is None
+                or len({p.raw for p in self._heard if p.name == RECALLED}) < end["count"]
+            ):
+                failures += 1
+                continue
+            failures = 0
+            with archive.transaction():
+                archive.set_fact("backlog", (end["number"], end["next"]))
+                while self._undated and end["week"]:  # it is 0 until the clock is set
+                    archive.date(self._undated.pop(), end.gps_s)
+            if end["next"] == end["end"]:
+                return
+        raise ContactLostError(f"a part of the backlog came damaged {self._tries} times")
 
     def listen(self) -> int:
         """Keep what comes for as long as an answer may take. Return how many packets came."""
@@ -91,7 +128,7 @@ class Contact:
             elif result in queue.UNSETTLING:  # the counter was used elsewhere
                 self._catch_up(entry, ack["counter"])
             else:
-                self._good_key[wanted] = key
+                self._good_key[wanted] = self.key = key
                 self.used_older_key = key != wanted
                 return ack
             is_unsent = True
@@ -134,6 +171,6 @@ class Contact:
                 part = part if part and part.batch == activation.batch else None
 
     def _exchange(self, commands: list[bytes], until: Callable[[Packet], bool]) -> list[Packet]:
-        heard = self._link.exchange(commands, until)
+        heard = self._heard = self._link.exchange(commands, until)
         self.new_packets += self._archive.store(heard, self._source)
         return heard

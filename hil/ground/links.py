@@ -55,7 +55,7 @@ class StreamLink:
                 heard += arrived
                 if any(map(until, arrived)):
                     break
-                if any(packet.name == "recalled" for packet in arrived):
+                if any(packet.name == packets.RECALLED for packet in arrived):
                     deadline_s = time.monotonic() + self._timeout_s
         except OSError as error:  # what was heard is returned first
             self._closed_by = f"the link has closed: {error.strerror or error}"

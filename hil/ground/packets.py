@@ -4,7 +4,7 @@ import hmac
 import struct
 from binascii import crc_hqx
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 from numbers import Integral
@@ -15,6 +15,8 @@ from nodekeeper.host_sim.errors import InputError
 
 WEEK_S = 604800
 ANGLE_PER_DEG = 2**31 / 360
+RECALLED = "recalled"
+"""The name of every packet from the backlog, so that nothing takes one for news."""
 
 _HEADER = struct.Struct(">HHH")
 _TELECOMMAND = 0x1000
@@ -138,6 +140,15 @@ def decode(raw: bytes) -> Packet | None:
     return Packet(kind, {f.name: value for f, value in zip(kind.fields, values, strict=True)}, raw)
 
 
+def as_first_sent(packet: Packet) -> Packet:
+    """Return the packet that a recalled one repeats, byte for byte, and any other as it is."""
+    if packet.name != RECALLED:
+        return packet
+    apid = packet.type.apid - dictionary.load().constants["recalled_apid"]
+    raw = _with_crc(apid.to_bytes(2) + packet.raw[2:-CRC_BYTES])
+    return replace(packet, type=types("telemetry")[raw[:2]], raw=raw)
+
+
 def decode_command(raw: bytes) -> SignedCommand | None:
     """Return the command in `raw`, or None if it is damaged or unknown."""
     kind = types("command").get(raw[:2])
@@ -181,7 +192,10 @@ class Deframer:
 def types(group: str) -> dict[bytes, PacketType]:
     """Return a group's packets by the two bytes with which each begins."""
     direction = 0 if group == "telemetry" else _TELECOMMAND
-    return {(direction | kind.apid).to_bytes(2): kind for kind in dictionary.load().group(group)}
+    kinds = list(dictionary.load().group(group))
+    offset = dictionary.load().constants["recalled_apid"]
+    kinds += [replace(k, name=RECALLED, apid=k.apid + offset) for k in kinds if k.kept]
+    return {(direction | kind.apid).to_bytes(2): kind for kind in kinds}
 
 
 def _header(kind: PacketType, count: int) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground.archive import WAITING, Archive, Entry
 from nodekeeper.hil.ground.packets import Packet
-from nodekeeper.hil.ground.uplink import Command
+from nodekeeper.hil.ground.uplink import Command, unwrapped
 
 # An `ack` is not signed, and one false counter near the top would end all commanding.
 LARGEST_COUNTER_LEAP = 100_000
@@ -13,22 +13,23 @@ LARGEST_COUNTER_LEAP = 100_000
 UNSETTLING = ("forged", "replayed", "stale")
 
 _RAN = ("accepted", "not_stored", "replayed")
-_MAY_LEAD_TO_THRUST = ("resume", "approve", "order_burn", "turn", "calibrate", "mandate", "timed")
+_MAY_LEAD_TO_THRUST = ("resume", "approve", "order_burn", "turn", "calibrate", "mandate")
 
 
 def add(archive: Archive, commands: Sequence[Command], origin: str) -> list[Entry]:
     """Queue a batch. A stop leaves first, so it cancels whatever would then undo it."""
     with archive.transaction():
-        if any(map(_is_stop, commands)):
+        if any(map(is_stop, commands)):
             for entry in archive.commands(*WAITING):
-                if entry.name in _MAY_LEAD_TO_THRUST or _inhibit_in(entry.command) == 0:
+                command = unwrapped(entry.command).command
+                if command[0] in _MAY_LEAD_TO_THRUST or _inhibit_in(command) == 0:
                     _drop(archive, entry, "by a stop")
         return archive.queue(commands, origin)
 
 
 def waiting(archive: Archive) -> list[Entry]:
     """Return the queue in the order in which it will leave."""
-    return sorted(archive.commands(*WAITING), key=lambda entry: not _is_stop(entry.command))
+    return sorted(archive.commands(*WAITING), key=lambda entry: not is_stop(entry.command))
 
 
 def cancel(archive: Archive, entry: Entry, reason: str) -> list[Entry]:
@@ -94,5 +95,6 @@ def _inhibit_in(command: Command) -> object:
     return fields["value"] if name == "set_parameter" and fields["parameter"] == number else None
 
 
-def _is_stop(command: Command) -> bool:
-    return command[0] == "abort" or _inhibit_in(command) == 1
+def is_stop(command: Command) -> bool:
+    command, at_gps_s, _ = unwrapped(command)
+    return at_gps_s is None and (command[0] == "abort" or _inhibit_in(command) == 1)

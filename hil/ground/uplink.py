@@ -1,18 +1,21 @@
 """The owner's end of the uplink: signs commands, and repeats each until it is answered."""
 
+import hmac
 import math
 import struct
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.ground.flight_dynamics import GridDesign
 from nodekeeper.hil.ground.packets import Packet, Value
 from nodekeeper.hil.scenario.file import onboard_values
-from nodekeeper.host_sim.errors import ToolError
+from nodekeeper.host_sim.errors import InputError, ToolError
 
 _TRIES = 40
 _CHUNK_WORDS = 32
+_AT_ONCE, _NEVER = (-32768, 0), (32767, 0)  # as a week and its second
 
 Command = tuple[str, dict[str, Value]]
 
@@ -72,6 +75,51 @@ def mandate_command(along_mps: float, cross_mps: float, days: int) -> Command:
     }
 
 
+def timed_command(command: Command, at_gps_s: float | None, expires_gps_s: float | None) -> Command:
+    """Wrap a command so that it waits for a time, or is not carried out after one, or both."""
+    kinds = dictionary.load().packets
+    kind, room = kinds[command[0]], kinds["timed"].fields[-1].count or 0
+    if kind.direct:
+        raise InputError(f"`{kind.name}` cannot be given a time")
+    due = _AT_ONCE if at_gps_s is None else divmod(round(at_gps_s), packets.WEEK_S)
+    expires = _NEVER if expires_gps_s is None else divmod(round(expires_gps_s), packets.WEEK_S)
+    return "timed", {
+        **dict(zip(("week", "tow_s", "expires_week", "expires_tow_s"), due + expires, strict=True)),
+        "command": kind.apid,
+        "fields": list(packets.pack_fields(kind, command[1]).ljust(room, b"\0")),
+    }
+
+
+class Timed(NamedTuple):
+    """A command, and the times that a `timed` around it gives."""
+
+    command: Command
+    at_gps_s: float | None = None
+    expires_gps_s: float | None = None
+
+
+def unwrapped(command: Command) -> Timed:
+    """Undo `timed_command`. Any other command is its own content."""
+    fields: dict[str, Any] = command[1]
+    kinds = dictionary.load().group("command") if command[0] == "timed" else ()
+    for kind in kinds:
+        if kind.apid == fields["command"] and not kind.direct:
+            due = fields["week"], fields["tow_s"]
+            expires = fields["expires_week"], fields["expires_tow_s"]
+            return Timed(
+                (kind.name, packets.unpack_fields(kind, bytes(fields["fields"]))),
+                None if due[0] == _AT_ONCE[0] else due[0] * packets.WEEK_S + due[1],
+                None if expires[0] == _NEVER[0] else expires[0] * packets.WEEK_S + expires[1],
+            )
+    return Timed(command)
+
+
+def derived_key(key: bytes, change: Command) -> bytes:
+    """Return the key that a `change_key` makes on a computer that holds `key`."""
+    salt = packets.pack_fields(dictionary.load().packets["change_key"], change[1])
+    return hmac.digest(key, salt, "sha256")
+
+
 class RefusedError(ToolError):
     """The flight computer answered a command, and did not carry it out."""
 
@@ -81,12 +129,12 @@ class Uplink:
         self, exchange: Callable[[Sequence[bytes]], list[Packet]], key: bytes, counter: int
     ) -> None:
         self._exchange = exchange
-        self._key = key
-        self._counter = counter
+        self.key = key
+        self.counter = counter
 
     def sign(self, name: str, fields: Mapping[str, Value]) -> bytes:
-        self._counter += 1
-        return packets.encode_command(name, self._key, self._counter, **fields)
+        self.counter += 1
+        return packets.encode_command(name, self.key, self.counter, **fields)
 
     def send(self, name: str, fields: Mapping[str, Value]) -> Packet:
         """Return the command's `ack`. It reads `replayed` if only an earlier answer was lost."""
@@ -96,7 +144,7 @@ class Uplink:
             for reply in self._exchange([command]):
                 if reply.name == "ack" and (reply["command"], reply["counter"]) == (
                     apid,
-                    self._counter,
+                    self.counter,
                 ):
                     return reply
         raise ToolError(f"the flight computer did not take `{name}` in {_TRIES} tries")

@@ -7,6 +7,7 @@ from nodekeeper.hil import dictionary
 from nodekeeper.hil.dictionary import Setting
 from nodekeeper.hil.ground import units
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Value
+from nodekeeper.hil.ground.uplink import unwrapped
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.timescale import iso_utc
 
@@ -21,6 +22,10 @@ _SENTENCES = {
     "calibrate": "Measure the thrust with up to {pairs} pairs of burns, each {altitude_m:g} m high",
     "reboot": "Reset the computer",
     "initialize": "Make the computer forget all that it was told",
+    "mandate": "Allow {along_mps:g} m/s in the plane and {cross_mps:g} m/s across it, beyond "
+    "drag's Δv, for {days} days",
+    "change_key": "Make a new key. The old one holds until the new one is used",
+    "recall": "Send the backlog",
     "turn": "Change the inclination by {angle_deg:+g}°",
 }
 
@@ -41,6 +46,22 @@ def command_sentence(name: str, fields: Mapping[str, Value]) -> str:
         return _parameter_sentence(real["parameter"], real["value"])
     if name == "set_grid":
         return _grid_sentence(real, dict(fields), gps_s)
+    if name == "order_burn":
+        verb = "Expect a burn by other means, of" if real["announced"] else "Burn"
+        return (
+            f"{verb} {real['along_mps']:+g} m/s along the track at {when(gps_s or 0)}, then keep "
+            f"quiet for {real['quiet_s'] / 3600:g} h"
+        )
+    if name == "cancel_timed":
+        counter = real["timed"]
+        return (
+            f"Drop the timed command of counter {counter}" if counter else "Drop all timed commands"
+        )
+    inner, at_gps_s, expires_gps_s = unwrapped((name, dict(fields)))
+    if inner[0] != name:
+        at = f"At {when(at_gps_s)}" if at_gps_s else "On arrival"
+        until = f", but not after {when(expires_gps_s)}" if expires_gps_s else ""
+        return f"{at}{until}: {command_sentence(*inner)}"
     if name == "abort":
         hold = ", and enter safe mode" if real["hold"] else ""
         return f"Drop the plan and close the valve{hold}"

@@ -20,12 +20,20 @@ EXIT_NOT_DONE = 1
 _SEND = """commands:
   hold | abort | resume        stop and enter safe mode; only drop the plan; leave safe mode
   approve [MANEUVER]           by default, the plan that awaits approval
+  burn MPS [QUIET_HOURS] --at TIME
+                               burn along the track, then make no other for so long (12 h)
+  announce MPS [QUIET_HOURS] --at TIME
+                               the same, for a burn that is made by other means
+  mandate MPS CROSS_MPS DAYS   allow Δv beyond drag's
+  key FILE                     change the key, and write the new one to this file
   set KEY=VALUE ...            [control] keys, such as box_m=300
   rules FILE                   the arbiter's rules
   flux SFU | propellant KG | turn DEG
   cancel NUMBER                take a command back, with the rest of its batch
   packet HEX                   a command that another ground system has built
-  NAME FIELD=VALUE ...         any command of docs/reference/interface.md"""
+  NAME FIELD=VALUE ...         any command of docs/reference/interface.md
+
+A TIME is UTC, such as 2024-08-03T12:00, or a span after the newest telemetry, such as +6h."""
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -69,6 +77,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add = one.add_argument
     add("command", metavar="COMMAND")
     add("values", nargs="*", metavar="VALUE")
+    add("--at", metavar="TIME", help="it waits on board until then; for a burn, its middle")
+    add("--expires", metavar="TIME", help="it is not carried out after this")
 
     add = step("pass", _pass, "send the queue and take the downlink").add_argument
     add("--port", required=True, help="a serial port, tcp://HOST:PORT or udp://HOST:PORT")
@@ -174,7 +184,9 @@ def _plan(mission: "Mission", arguments: argparse.Namespace) -> int:
 def _send(mission: "Mission", arguments: argparse.Namespace) -> int:
     from nodekeeper.tools.ops.orders import send
 
-    for entry in send(mission, arguments.command, arguments.values):
+    for entry in send(
+        mission, arguments.command, arguments.values, arguments.at, arguments.expires
+    ):
         _tell(entry)
     return 0
 
@@ -198,6 +210,7 @@ def _pass(mission: "Mission", arguments: argparse.Namespace) -> int:
         contact = Contact(archive, link, mission.keys, 4, arguments.port, _tell)
         try:
             contact.send_queue()
+            contact.recall()
             end_s = time.monotonic() + arguments.listen
             while time.monotonic() < end_s:
                 contact.listen()
@@ -207,8 +220,9 @@ def _pass(mission: "Mission", arguments: argparse.Namespace) -> int:
             _say(f"The pass ended early: {error}.")
     left = len(queue.waiting(archive))
     _say(f"New packets: {contact.new_packets:,}. Commands left in the queue: {left}.")
-    if contact.used_older_key:
-        _say("Warning: the spacecraft answers to an older key. Change its key again.")
+    if contact.key and contact.used_older_key:
+        mission.note_key_in_use(contact.key)
+        _say("Warning: the spacecraft answers to another key than was expected, such as its first.")
     all_ran = all(entry.state == "done" for entry in contact.answered)
     return 0 if is_whole and all_ran else EXIT_NOT_DONE
 
@@ -251,6 +265,8 @@ def _status(mission: "Mission", arguments: argparse.Namespace) -> int:
             _say(f"  {label:<12} {value}" + (f" ({note})" if note else ""))
         queued = status.summary["queue"]
         _say(*(f"  {one['number']:>6}  {one['text']}" for one in queued[:5]))
+        if coming := status.summary["coming"]:
+            _say("  On board, to come", *(f"  {one['number']:>6}  {one['text']}" for one in coming))
     write_file(path, status_page(status))
     if not arguments.json:
         _say(f"Report: {path.resolve()}")

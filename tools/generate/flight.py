@@ -37,6 +37,9 @@ def codes(dictionary: Dictionary) -> str:
     longest = max(packet.total_bytes for packet in dictionary.group("telemetry"))
     lines.append(f"MAX_TELEMETRY_BYTES = {longest}")
     lines += [f"FIRST_COMMAND = {min(commands)}", f"LAST_COMMAND = {max(commands)}"]
+    kept = sum(1 << p.apid - min(telemetry) for p in dictionary.group("telemetry") if p.kept)
+    timeable = sum(1 << p.apid - min(commands) for p in dictionary.group("command") if not p.direct)
+    lines += [f"KEPT_TELEMETRY = {kept}", f"TIMEABLE_COMMANDS = {timeable}"]
     return _module("Numbers on the bus. The build writes them into the code that uses them.", lines)
 
 

@@ -2,24 +2,25 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 from nodekeeper.hil import dictionary
-from nodekeeper.hil.ground import packets
-from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.ground import packets, queue
+from nodekeeper.hil.ground.archive import Archive, Entry
 from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
 from nodekeeper.hil.ground.holdings import Holdings
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, WEEK_S, Packet
-from nodekeeper.hil.ground.uplink import Command, parameter_commands
+from nodekeeper.hil.ground.uplink import Command, burn_command, parameter_commands, unwrapped
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.config import Triple
+from nodekeeper.host_sim.frames import GM_M3PS2
 from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
 
 _THRUST_SHOWS_S = 6 * 3600.0  # after a burn, in the onboard estimate
-_PLAN_ENDINGS = ("plan_expired", "plan_dropped", "aborted", "burn_lost")
+_PLAN_ENDINGS = ("plan_expired", "plan_dropped", "plan_contradicted", "aborted", "burn_lost")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,27 @@ class Burn:
     @property
     def delta_v_mps(self) -> float:
         return self.nominal_mps * self.strength
+
+
+@dataclass(frozen=True)
+class Order:
+    """An `order_burn`, and its number in the archive."""
+
+    number: int
+    gps_s: float
+    along_mps: float
+    quiet_s: float
+    announced: bool
+
+    @classmethod
+    def of(cls, number: int, fields: dict[str, Any]) -> Self:
+        gps_s = fields["week"] * WEEK_S + fields["tow_s"]
+        along_mps = fields["along_umps"] / 1e6
+        return cls(number, gps_s, along_mps, fields["quiet_s"], bool(fields["announced"]))
+
+    @property
+    def command(self) -> Command:
+        return burn_command(self.gps_s, self.along_mps, self.quiet_s / 3600, self.announced)
 
 
 class History:
@@ -74,8 +96,57 @@ class History:
 
     @cached_property
     def commands_run(self) -> list[tuple[float, Command]]:
-        """Each command that has run, after a time that it did not precede."""
-        return [(e.settled_gps_s or -math.inf, e.command) for e in self.archive.commands("done")]
+        """Each command that has run, with about the time at which it did."""
+        return [(gps_s, unwrapped(entry.command).command) for gps_s, entry in self._entries_run]
+
+    @cached_property
+    def timed_results(self) -> dict[int, Packet]:
+        """By the counter of the `timed`."""
+        return {result["counter"]: result for result in self["timed_result"]}
+
+    @cached_property
+    def timetable(self) -> list[Entry]:
+        """The commands that wait on board for their time."""
+        return [
+            entry
+            for entry in self._done
+            if entry.name == "timed"
+            and entry.counter not in self.timed_results
+            and (unwrapped(entry.command).at_gps_s or 0) >= self.now_gps_s
+        ]
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        """The burns that were ordered or announced, less those replaced, stopped or failed."""
+        found: list[Order] = []
+        ends_gps_s = [event.gps_s for event in self.events("order_failed", "safe_mode")]
+        for gps_s, entry in self._entries_run:
+            command = unwrapped(entry.command).command
+            if queue.is_stop(command):
+                found = [order for order in found if order.gps_s <= gps_s or order.announced]
+            elif command[0] == "order_burn":
+                found = [order for order in found if order.gps_s <= gps_s]
+                order = Order.of(entry.id, command[1])
+                if order.announced or not any(gps_s < t <= order.gps_s for t in ends_gps_s):
+                    found.append(order)
+        return found
+
+    @cached_property
+    def _done(self) -> list[Entry]:
+        return [entry for entry in self.archive.commands("done") if entry.name != "recall"]
+
+    @cached_property
+    def _entries_run(self) -> list[tuple[float, Entry]]:
+        """A timed command whose result was never heard is taken to have run when it was due."""
+        run = []
+        for entry in self._done:
+            result = self.timed_results.get(entry.counter or 0) if entry.name == "timed" else None
+            gps_s = entry.settled_gps_s or -math.inf
+            if at_gps_s := unwrapped(entry.command).at_gps_s:
+                gps_s = result.gps_s if result else max(at_gps_s, gps_s)
+            if entry not in self.timetable and not (result and result["result"]):
+                run.append((gps_s, entry))
+        return sorted(run, key=lambda item: item[0])
 
     def setting(self, key: str, gps_s: float = math.inf) -> Any:  # noqa: ANN401 - by the key
         """Return a `[control]` key's value on board, now or at a time."""
@@ -227,6 +298,12 @@ class History:
         if not started or self["decision"][-1]["maneuver"] != started[-1]["maneuver"]:
             return None
         plan = started[-1]
+        put_off = [e for e in self.events("burn_put_off") if e["value"] == plan["maneuver"]]
+        if put_off and put_off[-1].gps_s > plan.gps_s:
+            radius_m = self["node"][-1]["radius_cm"] / 100
+            start_gps_s = put_off[-1].gps_s + self.setting("burn_notice_s")
+            start_in_s = start_gps_s + math.tau * math.sqrt(radius_m**3 / GM_M3PS2) - plan.gps_s
+            plan = replace(plan, fields={**plan.fields, "start_in_s": round(start_in_s)})
         ended = [e for e in self.events(*_PLAN_ENDINGS) if e.gps_s >= plan.gps_s]
         is_over = any(event["value"] == plan["maneuver"] for event in ended)
         return None if is_over or len(self.burns_of(plan)) >= plan["burns"] else plan

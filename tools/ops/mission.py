@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import secrets
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +12,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from nodekeeper.hil.builder.keys import bench_key, read_key
-from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.builder.keys import bench_key, read_key, write_new_key
+from nodekeeper.hil.ground import queue
+from nodekeeper.hil.ground.archive import WAITING, Archive, Entry
+from nodekeeper.hil.ground.uplink import Command, derived_key
 from nodekeeper.hil.scenario.file import LIMIT_BYTES, load_scenario
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.errors import InputError, ToolError
@@ -23,7 +26,7 @@ ARCHIVE_FILE = "archive.sqlite"
 
 
 class Mission:
-    """`key_file` stands in for the key files that the archive names."""
+    """`key_file` is tried before the key files that the archive names."""
 
     def __init__(self, folder: Path, key_file: Path | None = None) -> None:
         if not (folder / ARCHIVE_FILE).is_file():
@@ -45,19 +48,47 @@ class Mission:
         return load_scenario(self.folder / SCENARIO_FILE)
 
     def keys(self) -> list[bytes]:
-        """Return the keys that the spacecraft may hold, the newest first."""
-        archive = self.archive
-        changes = archive.fact("key_changes", {})
-        paths = [archive.fact("key_file")]
-        if self._key_file:
-            paths = [str(self._key_file)]
-        for number, path in changes.items():
-            entry = archive.command(int(number))
-            if entry and entry.state == "done":
-                paths.insert(0, path)
+        """Return the keys that the spacecraft may hold, the likeliest first.
+
+        Old ones stay, because a computer that loses its settings goes back to its image's key.
+        """
+        paths = [path for path, change in self.archive.fact("keys") if self._has_left(change)]
+        given = [str(self._key_file)] if self._key_file else []
         # A retired key may have been put away.
-        paths = [path for path in paths if path is None or os.path.exists(path)] or paths[:1]
-        return [read_key(Path(path)) if path else bench_key() for path in paths]
+        at_hand = [path for path in paths if path is None or os.path.exists(path)]
+        return list(dict.fromkeys(map(_read, given + at_hand or paths[:1])))
+
+    def change_key(self, new_file: Path) -> list[Entry]:
+        """Write the next key, and queue the command that makes it on board."""
+        archive = self.archive
+        if self.folder.resolve() in new_file.resolve().parents:
+            raise InputError(f"keep the key outside {self.folder}, which is shared and backed up")
+        with archive.transaction():
+            if any(entry.name == "change_key" for entry in archive.commands(*WAITING)):
+                raise InputError("a change of key is in the queue. Take a pass, or cancel it.")
+            change: Command = "change_key", {"salt": [secrets.randbits(16) for _ in range(8)]}
+            write_new_key(new_file, derived_key(self.keys()[0], change))
+            entries = queue.add(archive, [change], "send")
+            archive.set_fact(
+                "keys", [[str(new_file.absolute()), entries[0].id], *archive.fact("keys")]
+            )
+            return entries
+
+    def note_key_in_use(self, key: bytes) -> None:
+        """Try it first from now on, and derive the next one from it."""
+
+        def is_unlikely(item: tuple[str | None, int | None]) -> bool:
+            path, change = item
+            is_there = path is None or os.path.exists(path)
+            return self._has_left(change) and not (is_there and _read(path) == key)
+
+        with self.archive.transaction():
+            self.archive.set_fact("keys", sorted(self.archive.fact("keys"), key=is_unlikely))
+
+    def _has_left(self, change: int | None) -> bool:
+        """Whether a key is the first, or its command has run, or may have before a cancel."""
+        entry = self.archive.command(change) if change else None
+        return entry is None or (entry.state not in WAITING and entry.counter is not None)
 
     @contextmanager
     def alone(self, work: str) -> Iterator[None]:
@@ -87,8 +118,12 @@ def create(folder: Path, source: str, key_file: Path | None) -> None:
             _write_scenario(Path(scratch, SCENARIO_FILE), source, scenario)
             os.replace(Path(scratch, SCENARIO_FILE), folder / SCENARIO_FILE)
         with Archive(Path(scratch, ARCHIVE_FILE), create=True) as archive:
-            archive.set_fact("key_file", key_file and str(key_file.absolute()))
+            archive.set_fact("keys", [[key_file and str(key_file.absolute()), None]])
         os.replace(Path(scratch, ARCHIVE_FILE), folder / ARCHIVE_FILE)
+
+
+def _read(key_path: str | None) -> bytes:
+    return read_key(Path(key_path)) if key_path else bench_key()
 
 
 def _is_copy(path: Path, scenario: Scenario) -> bool:

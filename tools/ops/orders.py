@@ -1,25 +1,49 @@
 """What `ops send` queues, or cancels."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import WAITING, Entry
-from nodekeeper.hil.ground.uplink import Command
+from nodekeeper.hil.ground.holdings import Holdings
+from nodekeeper.hil.ground.uplink import Command, burn_command, timed_command
+from nodekeeper.hil.ground.wording import when
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.ops import words
 from nodekeeper.tools.ops.history import History
 from nodekeeper.tools.ops.mission import Mission
 
 ORIGIN = "send"
+_BURN_KEYS = ("delta_v_mps", "quiet_hours")
+_QUIET_HOURS = 12
 _ALIASES = {"propellant": "set_propellant"}
 
 
-def send(mission: Mission, name: str, values: Sequence[str]) -> list[Entry]:
-    """Return the commands that were queued or canceled."""
+def send(
+    mission: Mission,
+    name: str,
+    values: Sequence[str],
+    at: str | None = None,
+    expires: str | None = None,
+) -> list[Entry]:
+    """Return the commands that were queued or canceled. `at` and `expires` are times in words."""
     archive, name = mission.archive, name.lower().replace("-", "_")
+    history = History(archive, mission.scenario)
+    if name in ("cancel", "key") and (at or expires):
+        raise InputError(f"{name} cannot be given a time")
     if name == "cancel":
-        return _cancel(mission, values)
-    commands = _commands(mission, _ALIASES.get(name, name), values)
+        return _cancel(history, values)
+    if name in ("key", "change_key"):
+        if len(values) != 1 or name != "key":
+            raise InputError("to change the key, name a new file for it: `ops send DIR key FILE`")
+        return mission.change_key(Path(values[0]))
+    if name in ("burn", "announce"):
+        commands, at = [_burn(history, values, at, name == "announce")], None
+    else:
+        commands = _commands(history, _ALIASES.get(name, name), values)
+    if at or expires:
+        commands = _timed(history, commands, at, expires)
     with archive.transaction():
         earlier = archive.commands(*WAITING)
         added = queue.add(archive, commands, ORIGIN)
@@ -27,25 +51,88 @@ def send(mission: Mission, name: str, values: Sequence[str]) -> list[Entry]:
         return [*(entry for entry in now if entry and entry.state == "canceled"), *added]
 
 
-def _commands(mission: Mission, name: str, values: Sequence[str]) -> list[Command]:
+def _burn(history: History, values: Sequence[str], at: str | None, announced: bool) -> Command:
+    """Refuse here what the computer would refuse, or drop when it is too late to mend."""
+    given = words.named(values, _BURN_KEYS)
+    at = given.pop("at", at)
+    if "delta_v_mps" not in given or not at or set(given) - set(_BURN_KEYS):
+        raise InputError(
+            "a burn takes its Δv along the track in m/s, and the time of its middle, such as: "
+            f"0.1 --at 2024-08-03T12:00 quiet_hours={_QUIET_HOURS}"
+        )
+    along_mps = words.number("delta_v_mps", given["delta_v_mps"])
+    quiet_hours = words.number("quiet_hours", given.get("quiet_hours", str(_QUIET_HOURS)))
+    if not 1e-6 <= abs(along_mps) <= 50:
+        raise InputError(f"delta_v_mps is {along_mps:g}; use up to 50 either way, but not 0")
+    if not 0 <= quiet_hours <= 720:
+        raise InputError(f"quiet_hours is {quiet_hours:g}; use 0 to 720")
+    gps_s = _coming(history, at)
+    if not announced:
+        _check_limits(history, abs(along_mps))
+    return burn_command(gps_s, along_mps, quiet_hours, announced)
+
+
+def _check_limits(history: History, delta_v_mps: float) -> None:
+    """By the settings as they will be once the queue has left."""
+    queued = Holdings.after(entry.command for entry in queue.waiting(history.archive))
+
+    def setting(key: str) -> float:
+        is_queued = dictionary.load().parameters[key].number in queued.parameters
+        return float(queued.setting(key) if is_queued else history.setting(key))
+
+    duration_s = delta_v_mps * history.mass_kg / setting("thrust_n")
+    for key, wanted in (("max_burn_s", duration_s), ("max_daily_delta_v_mps", delta_v_mps)):
+        if wanted > setting(key):
+            raise InputError(
+                f"the burn needs {key} = {wanted:.4g}, and the hard limit is {setting(key):g}. "
+                f"Order less, or first raise it with `ops send DIR set {key}=…`"
+            )
+
+
+def _timed(
+    history: History, commands: list[Command], at: str | None, expires: str | None
+) -> list[Command]:
+    at_gps_s, expires_gps_s = (_coming(history, text) if text else None for text in (at, expires))
+    if at_gps_s and expires_gps_s and expires_gps_s < at_gps_s:
+        raise InputError(f"it would expire at {when(expires_gps_s)}, before it is due")
+    if commands[-1][0] == "activate_table":
+        if at:  # a reset meanwhile would clear the parts
+            raise InputError("a table cannot wait on board for its time; it can only expire")
+        return [*commands[:-1], timed_command(commands[-1], None, expires_gps_s)]
+    return [timed_command(command, at_gps_s, expires_gps_s) for command in commands]
+
+
+def _coming(history: History, text: str) -> float:
+    now_gps_s = history.now_gps_s if history.span_gps_s else None
+    gps_s = words.parse_time(text, now_gps_s)
+    if now_gps_s and gps_s <= now_gps_s:
+        raise InputError(f"{when(gps_s)} has passed: the newest telemetry is of {when(now_gps_s)}")
+    return gps_s
+
+
+def _commands(history: History, name: str, values: Sequence[str]) -> list[Command]:
     if name in ("hold", "abort") and not values:
         return [("abort", {"hold": int(name == "hold")})]
     if name == "packet" and values:
         return [words.unsigned_packet("".join(values))]
     if name == "approve" and not values:
-        plan = History(mission.archive, mission.scenario).awaiting
+        plan = history.awaiting
         if plan is None:
             raise InputError("no plan awaits approval, by the telemetry so far")
         return [("approve", {"maneuver": plan["maneuver"]})]
     return words.parse_commands(name, values, bare=True)
 
 
-def _cancel(mission: Mission, values: Sequence[str]) -> list[Entry]:
-    archive = mission.archive
+def _cancel(history: History, values: Sequence[str]) -> list[Entry]:
+    archive = history.archive
     if len(values) != 1 or not (values[0].isdecimal() and len(values[0]) < 10):
         raise InputError("cancel takes one command's number, as `ops status` lists it")
     with archive.transaction():
         entry = archive.command(int(values[0]))
+        if entry and entry.counter and entry in history.timetable:
+            return queue.add(archive, [("cancel_timed", {"timed": entry.counter})], ORIGIN)
+        if entry and entry.name == "order_burn" and entry.state == "done":
+            raise InputError("that burn has been sent. `ops send DIR abort` takes it back.")
         if entry is None or entry.state not in WAITING:
             raise InputError(f"command {values[0]} is {entry.state if entry else 'unknown'}")
         return queue.cancel(archive, entry, "by the operator")

@@ -59,7 +59,9 @@ def due_upload(history: History, from_file: Start | None, flux_sfu: float | None
     weather, weather_notes = scenario_weather(today, now_gps_s, 1)
     entries = archive.commands("done", *WAITING)
     planned = Holdings.after(entry.command for entry in entries if entry.origin == ORIGIN)
-    before = Holdings.after(entry.command for entry in entries)
+    waiting = queue.waiting(archive)
+    run = (command for _, command in history.commands_run)
+    before = Holdings.after([*run, *(entry.command for entry in waiting)])
     if before.grid is None:  # nothing was sent, or `initialize` has undone it
         planned = Holdings()
 
@@ -79,7 +81,6 @@ def due_upload(history: History, from_file: Start | None, flux_sfu: float | None
         if parameter.number in planned.parameters:  # a key that was taken out has its default
             wanted.parameters.setdefault(parameter.number, parameter.onboard(parameter.default))
 
-    waiting = queue.waiting(archive)
     if before.grid:
         before.grid = history.anchored(before.grid)
     if history.tank_reports and not any(e.name == "set_propellant" for e in waiting):

@@ -64,8 +64,9 @@ def _decode(raw: bytes) -> Packet | SignedCommand | None:
 
 def as_record(packet: Packet | SignedCommand, real: bool = False) -> dict[str, object]:
     """Return the fields in the dictionary's units or in real ones, with each choice by name."""
-    fields = packet.fields
+    fields, is_recalled = packet.fields, packet.name == packets.RECALLED
     if isinstance(packet, Packet):
+        packet = packets.as_first_sent(packet)
         gps_s = packet.gps_s if "week" in fields else None
     else:
         gps_s = units.gps_s_of(fields)
@@ -73,6 +74,8 @@ def as_record(packet: Packet | SignedCommand, real: bool = False) -> dict[str, o
         "packet": packet.name,
         "time_utc": None if gps_s is None else iso_utc(gps_s),
     }
+    if is_recalled:
+        record["recalled"] = True
     if real:
         record |= units.real_fields(packet.type, fields)
     else:

@@ -52,8 +52,18 @@ class Arbiter:
         self.wait = codes.WAIT_NONE
         self.limit = codes.LIMIT_NONE
 
-    def decide(self, plan: Plan) -> int:
-        """Move the plan to its best time, and return go, defer or veto."""
+    def decide(self, plan: Plan, for_approval: bool) -> int:
+        """Move the plan to its best time, and return go, defer or veto.
+
+        A plan for approval may lie beyond the windows that are known. Those are judged later.
+        """
+        self.status.hopeful = for_approval
+        try:
+            return self._decide(plan)
+        finally:
+            self.status.hopeful = False
+
+    def _decide(self, plan: Plan) -> int:
         half_period_s = self.grid.half_period_s()
         early_s = plan.earliest_s - plan.burns[0].start_s()
         if early_s > 0:

@@ -39,6 +39,7 @@ class Status:
         self.battery_s = 0
         self.first_heard_s = NEVER_S
         self.payload_heeded = True  # until the arbiter finds that no rule looks at the payload
+        self.hopeful = False  # that what current reports do not reach yet will suit a burn
         self.from_s = [0] * codes.WINDOW_COUNT
         self.horizon_s = [0] * codes.WINDOW_COUNT
         self.edges_s = array("H", bytearray(2 * _EDGES * codes.WINDOW_COUNT))
@@ -69,6 +70,8 @@ class Status:
         """Return how much of a span lies in windows of a kind, rounded up, or UNKNOWN."""
         from_s = self.from_s[kind]
         horizon_s = self.horizon_s[kind]
+        if self.hopeful and self.clock.now_s < from_s + horizon_s < end_s:
+            return 100 if kind == codes.WINDOW_CONTACT else 0
         return _share_percent(self.edges_s, kind, start_s - from_s, end_s - from_s, horizon_s)
 
     def closed_s(self, time_s: int) -> int:

@@ -9,6 +9,7 @@ from ..numeric.fixed_point import count_up
 from ..numeric.kernel import crc16
 from ..numeric.viper import const, micropython, ptr8
 from ..numeric.wire import i16, i32, put, u16
+from .backlog import Backlog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ _END = const(0xC0)
 _ESCAPE = const(0xDB)
 _ESCAPED_END = const(0xDC)
 _ESCAPED_ESCAPE = const(0xDD)
+_HEAP_BACKLOG_BYTES = const(8192)
+_SKIP_COST = const(8)  # to look at a byte that begins no packet is as much work as to send so many
 
 READ = const(0)  # in `Receiver.state`: bytes of the chunk already taken; 0 again once all are
 BAD_FRAME = const(-1)
@@ -90,6 +93,7 @@ class Receiver:
 class Downlink(Telemetry):
     def __init__(self, board: "Board") -> None:
         self.board = board
+        self.kept = Backlog(getattr(board, "backlog", None) or bytearray(_HEAP_BACKLOG_BYTES))
         self.packet = bytearray(codes.MAX_TELEMETRY_BYTES)
         self.frame = bytearray(2 * codes.MAX_TELEMETRY_BYTES + 3)
         self.counts = array("H", bytearray(2 * (codes.LAST_TELEMETRY - codes.FIRST_TELEMETRY + 1)))
@@ -101,5 +105,31 @@ class Downlink(Telemetry):
         packet[1] = apid
         put(packet, 2, 2, 0xC000 | count)
         packet[5] = length - 7
+        self._write(length)
+        if (codes.KEPT_TELEMETRY >> (apid - codes.FIRST_TELEMETRY)) & 1:
+            self.kept.keep(packet)
+
+    def recall(self, number: int, position: int, week: int, tow_s: int) -> bool:
+        """Send kept packets again, and return whether that was the last of them.
+
+        They go under other APIDs, so that no thruster takes an old `burn`.
+        """
+        kept, packet, count = self.kept, self.packet, 0
+        first = position = kept.first_from(number, position)
+        work = 0
+        while position < kept.end and work < codes.RECALL_BYTES:
+            length = kept.read(position, packet)
+            position += length or 1
+            work += length or _SKIP_COST
+            if length:
+                packet[1] += codes.RECALLED_APID
+                self._write(length)
+                count += 1
+        packet[0] = packet[4] = 0  # `send` counts on these
+        self.backlog(week, tow_s, kept.number, first, position, kept.end, count)
+        return position == kept.end
+
+    def _write(self, length: int) -> None:
+        packet = self.packet
         put(packet, length - 2, 2, crc16(packet, length - 2, CRC_TABLE))
         self.board.write(self.frame, _enframe(packet, length, self.frame))

@@ -1,14 +1,16 @@
-"""Checks a command's HMAC-SHA-256 (RFC 2104) and its counter."""
+"""Checks a command's HMAC-SHA-256 (RFC 2104) and its counter, and changes the key."""
 
 from ..generated import codes
 from ..numeric.fixed_point import LARGEST, words
 from ..numeric.kernel import sha256
-from ..numeric.viper import const, micropython, ptr8
+from ..numeric.viper import const, micropython, ptr8, ptr32
 from ..numeric.wire import copy, i32
 
 _BLOCK = const(64)
 _REMEMBERED = const(12)
 _RESULT_MASK = const(31)
+_KEY_WORDS = const(11)  # three bytes in each; the byte left over is 1 if there is a key
+_SALT_BYTES = const(16)
 
 
 @micropython.viper
@@ -26,23 +28,66 @@ def _differs(packet: ptr8, at: int, digest: ptr8) -> int:
     return difference
 
 
-class Signing:
-    """It remembers the last commands by their tags, to tell a repeat from one that never ran."""
+def _is_key(saved: ptr32) -> bool:
+    return saved[_KEY_WORDS - 1] & 1 == 1
 
-    SAVED = ("counter", "history")
+
+def _load_key(saved: ptr32, key: ptr8) -> None:
+    if _is_key(saved):
+        for byte in range(codes.TAG_BYTES):
+            key[byte] = (saved[byte // 3] >> (16 - 8 * (byte % 3))) & 0xFF
+
+
+class Signing:
+    """It remembers the last commands by their tags, to tell a repeat from one that never ran.
+
+    A new key waits beside the present one until a command proves that the ground has it. The
+    image's own key is never saved, and an image with another key discards those that were.
+    """
+
+    SAVED = ("counter", "history", "key_words", "next_key_words", "image_mark")
 
     def __init__(self, key: bytes) -> None:
         self.key = bytearray(key)
+        self.next_key = bytearray(codes.TAG_BYTES)
+        self.key_words = words(_KEY_WORDS)
+        self.next_key_words = words(_KEY_WORDS)
+        self.image_mark = 0
+        self.has_changed = False  # by the command last checked
         self.counter = 0
         self.history = words(_REMEMBERED)  # newest first: part of the tag, and the result
         self.message = bytearray(_BLOCK + codes.MAX_PACKET_BYTES)
         self.digest = bytearray(codes.TAG_BYTES)
 
+    def prepare(self) -> None:
+        """Take up the keys that were restored."""
+        self._authenticate(self.key, self.key, 0)
+        if self.image_mark != self._mark():
+            self.image_mark = self._mark()
+            self.key_words[_KEY_WORDS - 1] = self.next_key_words[_KEY_WORDS - 1] = 0
+        _load_key(self.key_words, self.key)
+        _load_key(self.next_key_words, self.next_key)
+
+    def derive_key(self, packet: ptr8) -> None:
+        """Take a `change_key`. No command is as short as its salt, so no tag is ever this key."""
+        salt = self.next_key
+        for byte in range(_SALT_BYTES):
+            salt[byte] = packet[codes.CHANGE_KEY_AT_SALT + byte]
+        self._authenticate(self.key, salt, _SALT_BYTES)
+        copy(self.next_key, 0, self.digest, codes.TAG_BYTES)
+        key = self.next_key
+        for word in range(_KEY_WORDS):
+            last = key[3 * word + 2] if word < _KEY_WORDS - 1 else 1
+            self.next_key_words[word] = key[3 * word] << 16 | key[3 * word + 1] << 8 | last
+
     def check(self, packet: ptr8) -> int:
         """Return a result: accepted, or why not. An accepted command uses up its counter."""
         signed = packet[5] + 7 - 2 - codes.TAG_BYTES
-        self._hash(0x36, packet, signed)
-        self._hash(0x5C, self.digest, codes.TAG_BYTES)
+        self.has_changed = False
+        self._authenticate(self.key, packet, signed)
+        tries_next = _differs(packet, signed, self.digest) and _is_key(self.next_key_words)
+        if tries_next:
+            self._authenticate(self.next_key, packet, signed)
         if _differs(packet, signed, self.digest):
             return codes.RESULT_FORGED
         counter = i32(packet, signed - 4)
@@ -51,6 +96,8 @@ class Signing:
         if counter == LARGEST:  # saturated, as a Unix time would be: none could follow it
             return codes.RESULT_OUT_OF_RANGE
         self.counter = counter
+        if tries_next:
+            self._retire_key()
         return codes.RESULT_ACCEPTED
 
     def remember(self, result: int) -> None:
@@ -76,7 +123,18 @@ class Signing:
         digest = self.digest
         return 1 << 29 | digest[0] << 21 | digest[1] << 13 | digest[2] << 5
 
-    def _hash(self, pad: int, data: ptr8, length: int) -> None:
-        _pad_key(self.message, self.key, pad)
+    def _retire_key(self) -> None:
+        copy(self.key, 0, self.next_key, codes.TAG_BYTES)
+        for word in range(_KEY_WORDS):
+            self.key_words[word] = self.next_key_words[word]
+            self.next_key_words[word] = 0
+        self.has_changed = True
+
+    def _authenticate(self, key: ptr8, data: ptr8, length: int) -> None:
+        self._hash(key, 0x36, data, length)
+        self._hash(key, 0x5C, self.digest, codes.TAG_BYTES)
+
+    def _hash(self, key: ptr8, pad: int, data: ptr8, length: int) -> None:
+        _pad_key(self.message, key, pad)
         copy(self.message, _BLOCK, data, length)
         sha256(self.message, _BLOCK + length, self.digest)

@@ -156,3 +156,24 @@ class Telemetry:
         put(packet, 29, 4, cross_umps)
         put(packet, 33, 4, noise_umps)
         self.send(141, 39)
+
+    def timed_result(self, week: int, tow_s: int, counter: int, command: int, result: int, detail: int) -> None:
+        packet = self.packet
+        put(packet, 6, 2, week)
+        put(packet, 8, 4, tow_s)
+        put(packet, 12, 4, counter)
+        put(packet, 16, 1, command)
+        put(packet, 17, 1, result)
+        put(packet, 18, 1, detail)
+        self.send(142, 21)
+
+    def backlog(self, week: int, tow_s: int, number: int, first: int, next: int, end: int, count: int) -> None:
+        packet = self.packet
+        put(packet, 6, 2, week)
+        put(packet, 8, 4, tow_s)
+        put(packet, 12, 4, number)
+        put(packet, 16, 4, first)
+        put(packet, 20, 4, next)
+        put(packet, 24, 4, end)
+        put(packet, 28, 1, count)
+        self.send(143, 31)

@@ -13,6 +13,7 @@ from ..estimation.estimator import Estimator
 from ..estimation.grid import Grid
 from ..estimation.shape import Shape
 from ..estimation.signature import Signature
+from ..generated import codes
 from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
 from ..numeric.angles import HALF, minus, plus
@@ -27,6 +28,8 @@ _RECENT_STEPS = const(64)  # two days
 _ROTATION_STEPS = const(768)  # a turn of the Sun, over which drag comes and goes
 _NOTICE_STEPS = const(7)  # about six hours, which the spacecraft's windows are known for
 _SPARE_STEPS = const(3)  # a burn is due this long before the edge
+_WAITING_PER_SPARE = const(3)  # and a step more for so many of waiting, in which drag may change
+_LONG_WAIT_STEPS = const(8)  # from here on, a plan needs the drag to be known
 _SHAPE_SAMPLES = const(8)
 
 
@@ -57,10 +60,22 @@ class Deadband(Law):
             self.usual_drag_q14 += mul_div(drag_q14 - self.usual_drag_q14, 1, self.samples)
 
     def acquire(self, node: Node, plan: Plan) -> None:
+        waiting, drift_q4 = self._waiting(plan), self.estimator.drift_q4()
+        if waiting >= _LONG_WAIT_STEPS:
+            if not self.samples:
+                return
+            # Leave it heading west, by what drag takes back while the next plan waits.
+            drift_q4 = self._drift_q4(waiting + self._reaction_steps() * 2 // 3)
         if self.shape.samples >= _SHAPE_SAMPLES:
-            self._add_pair(plan, self.estimator.drift_q4())
+            self._add_pair(plan, drift_q4)
 
     def is_on_altitude(self, node: Node) -> bool:
+        """Where plans wait long, the track must also stay well inside until one can be flown."""
+        steps = self._reaction_steps()
+        if steps >= _LONG_WAIT_STEPS:
+            run_mm = subtract(self._error_mm(steps), self.estimator.error_mm())
+            if not self.samples or abs(run_mm) > self._edge_mm() // 2:
+                return False
         return super().is_on_altitude(node) and not self._is_unfrozen()
 
     def cost_umps(self) -> int | None:
@@ -78,20 +93,21 @@ class Deadband(Law):
 
     def propose(self, node: Node, plan: Plan) -> None:
         estimator, parameters = self.estimator, self.parameters
-        # The gravity signature rides on the estimate, and the estimate is not exact.
-        box_mm = parameters.box_mm
-        edge_mm = max(box_mm - self.signature.reach_mm - box_mm // 20, box_mm // 4)
-        steps = _NOTICE_STEPS + (plan.earliest_s - estimator.node_s) // self.grid.half_period_s()
-        error_mm, drift_q4 = estimator.error_mm(), estimator.drift_q4()
-        mean_drift_q4 = add(
-            drift_q4, mul_shift(max(self.recent_drag_q14, 0), steps, Q14 - Q4 + HALVE)
-        )
-        coming_mm = add(error_mm, mul_shift(mean_drift_q4, steps, Q4))
+        box_mm, edge_mm = parameters.box_mm, self._edge_mm()
+        # A plan that waits for approval is sized for the track as it will then be.
+        waiting = self._waiting(plan)
+        if waiting >= _LONG_WAIT_STEPS and not self.samples:
+            return
+        error_mm, drift_q4 = self._error_mm(waiting), self._drift_q4(waiting)
+        spare = waiting // _WAITING_PER_SPARE
+        coming_mm = self._error_mm(waiting + spare + _NOTICE_STEPS)
 
         if coming_mm >= edge_mm:
             drag_q10 = max(min(self.recent_drag_q14, self.usual_drag_q14), 0) >> (Q14 - Q10)
             drag_q10 = mul_shift(drag_q10, ONE_Q16 - parameters.drag_margin_q16, Q16)
-            west_q4 = root(drag_q10 // 2 + 1, add(error_mm, edge_mm), 0, 0)
+            # Keep clear of the west edge by half of drag's run during the wait: drag may ease.
+            doubt_mm = mul_shift(max(self.recent_drag_q14, 0), waiting * waiting, Q14 + 2 * HALVE)
+            west_q4 = root(drag_q10 // 2 + 1, add(error_mm, subtract(edge_mm, doubt_mm)), 0, 0)
             if drift_q4 > -west_q4 // 2:
                 self._add_pair(plan, add(drift_q4, west_q4))
         elif coming_mm <= -edge_mm and parameters.lowering:
@@ -100,9 +116,35 @@ class Deadband(Law):
             if subtract(drift_q4, back_q4 // 2) < -estimator.drift_deviation_q4():
                 self._add_pair(plan, subtract(drift_q4, back_q4))
         if plan.count:
-            plan.due_s = estimator.exit_s(edge_mm) - _SPARE_STEPS * self.grid.half_period_s()
+            early_s = (_SPARE_STEPS + spare) * self.grid.half_period_s()
+            plan.due_s = estimator.exit_s(edge_mm) - early_s
         elif self._is_unfrozen():
             self._add_pair(plan, 0)
+
+    def _edge_mm(self) -> int:
+        """The gravity signature rides on the estimate, and the estimate is not exact."""
+        box_mm = self.parameters.box_mm
+        return max(box_mm - self.signature.reach_mm - box_mm // 20, box_mm // 4)
+
+    def _reaction_steps(self) -> int:
+        if self.parameters.authority != codes.AUTHORITY_APPROVE:
+            return 0
+        waiting = self.parameters.approval_lead_s // self.grid.half_period_s()
+        return waiting + waiting // _WAITING_PER_SPARE
+
+    def _waiting(self, plan: Plan) -> int:
+        """Return the whole steps before the plan may start."""
+        return (plan.earliest_s - self.estimator.node_s) // self.grid.half_period_s()
+
+    def _drift_q4(self, steps: int) -> int:
+        """Return the drift so many steps from now, with no burn."""
+        gained_q4 = mul_shift(max(self.recent_drag_q14, 0), steps, Q14 - Q4)
+        return add(self.estimator.drift_q4(), gained_q4)
+
+    def _error_mm(self, steps: int) -> int:
+        gained_q4 = mul_shift(max(self.recent_drag_q14, 0), steps, Q14 - Q4 + HALVE)
+        mean_drift_q4 = add(self.estimator.drift_q4(), gained_q4)
+        return add(self.estimator.error_mm(), mul_shift(mean_drift_q4, steps, Q4))
 
     def _is_unfrozen(self) -> bool:
         """Whether the shape is so far off that it is worth burns of its own."""

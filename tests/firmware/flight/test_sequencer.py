@@ -123,3 +123,16 @@ def test_the_second_burn_of_a_pair_waits_whole_orbits_or_is_reported_lost(bench,
     assert bench.events(outcome) == [first["maneuver"]]
     rest = [burn for burn in bench.burns[1:] if burn["maneuver"] == first["maneuver"]]
     assert [burn.gps_s - first.gps_s for burn in rest] == [1.5 * 5520] * (hours < 2)
+
+
+def test_a_plan_beyond_the_known_windows_awaits_approval_and_then_waits_one_out(bench):
+    bench.orbit.decay_mps /= 4
+    bench.set_up(law="deadband", box_m=1000, authority="approve", approval_lead_s=86400)
+    plan = bench.fly_until("decision", hours=96, verdict="awaiting")
+    start_s = plan.gps_s + plan["start_in_s"]
+    assert plan["start_in_s"] >= 86400
+    bench.windows["attitude"] = [(start_s - 600, start_s + 600)]
+    assert bench.command("approve", maneuver=plan["maneuver"]) == "accepted"
+    burn = bench.fly_until("burn")
+    assert bench.events("burn_put_off") == [burn["maneuver"]] == [plan["maneuver"]]
+    assert burn.gps_s - start_s == pytest.approx(bench.orbit.period_s, abs=3)
