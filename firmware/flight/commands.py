@@ -224,10 +224,8 @@ class Commands:
         fault = self.grid.check(packet, self.clock)
         if fault:
             return self._refuse(fault)
-        period_s, half_period_ms = (
-            self.navigator.period_s(),
-            i32(packet, codes.SET_GRID_AT_HALF_PERIOD_MS),
-        )
+        period_s = self.navigator.period_s()
+        half_period_ms = i32(packet, codes.SET_GRID_AT_HALF_PERIOD_MS)
         if period_s and not self.guard.may_climb(period_s, half_period_ms // 500):
             return self._refuse(codes.TABLE_FAULT_FAR_FROM_ORBIT)
         self._abort_plan()

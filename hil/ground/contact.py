@@ -10,7 +10,7 @@ from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import Archive, Entry
 from nodekeeper.hil.ground.links import ContactLostError, Link
-from nodekeeper.hil.ground.packets import RECALLED, Packet
+from nodekeeper.hil.ground.packets import RECALLED, Packet, Value
 from nodekeeper.host_sim.errors import InputError
 
 # To run these twice does no harm, so when an answer was lost they are sent anew to learn it.
@@ -75,9 +75,8 @@ class Contact:
         archive, failures = self._archive, 0
         while failures < self._tries:
             number, position = archive.fact("backlog", (-1, 0))
-            entry = archive.queue([("recall", {"number": number, "position": position})], _ORIGIN)[
-                0
-            ]
+            place: dict[str, Value] = {"number": number, "position": position}
+            (entry,) = archive.queue([("recall", place)], _ORIGIN)
             try:
                 self._deliver(entry)
             finally:  # it is of use in this pass alone

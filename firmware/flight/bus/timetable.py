@@ -59,11 +59,8 @@ class Timetable:
         entries, at, size = self.entries, self.used, _words_of(packet[1])
         if at + size > len(entries):
             return False
-        entries[at + _DUE], entries[at + _EXPIRES], entries[at + _COUNTER] = (
-            due_s,
-            expires_s,
-            counter,
-        )
+        entries[at + _DUE], entries[at + _EXPIRES] = due_s, expires_s
+        entries[at + _COUNTER] = counter
         for word in range(size - _BYTES):
             byte = _HEADER - 1 + 3 * word
             first = packet[byte] if word else packet[1]

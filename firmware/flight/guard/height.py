@@ -55,11 +55,8 @@ class Height:
             if keeps_grid:
                 west = minus(minus(self.longitude[kind], design.dlong), longitude)
                 self._level(subtract(self.umps, self.drift_umps(to_equator_mm(west))))
-        self.node_s[kind], self.node_us[kind], self.longitude[kind] = (
-            node.time_s,
-            time_us,
-            longitude,
-        )
+        self.node_s[kind], self.node_us[kind] = node.time_s, time_us
+        self.longitude[kind] = longitude
         return whole
 
     def _level(self, seen_umps: int) -> None:

@@ -51,7 +51,8 @@ def allocates(node, parent, methods):
     match node:
         case ast.Tuple(items, ast.Load()):
             swap = isinstance(parent, ast.Assign) and isinstance(parent.targets[0], ast.Tuple)
-            return not (swap and len(items) <= 3) and not is_literal(node)
+            is_bare = swap and node.col_offset == items[0].col_offset  # in parentheses it is built
+            return not (is_bare and len(items) <= 3) and not is_literal(node)
         case ast.Call(ast.Name("range"), arguments):
             return len(arguments) == 3 or not isinstance(parent, ast.For)
         case ast.Call(ast.Name(name)):
@@ -92,6 +93,7 @@ def test_the_flight_code_has_no_float_no_long_integer_and_no_allocating_form():
         *("x = a[1:2]", "f(*a)", "for i in range(0, 9, 2): pass", "x = self.run", "x = f'{a}'"),
         *("x = '%d' % a", "raise ValueError(a)", "return a, b", "a, b, c, d = d, c, b, a"),
         *("x = [a]", "x = bytearray(2)", "x = 0.5", "x = a / 2", "x /= 2", "x = 0x40000000"),
+        "a, b = (b, a)",
     ],
 )
 def test_each_forbidden_form_is_found(line):
