@@ -54,7 +54,8 @@ def test_a_burn_before_a_long_window_covers_the_drag_in_it(fly):
 
 @pytest.mark.parametrize(("fault", "factor"), [("thrust-half@0", 0.5), ("thrust-double@0", 2.0)])
 def test_calibration_finds_the_thrust_to_a_tenth(fly, fault, factor):
-    run = fly("tmla-precision", 5, {"command": [{"day": 2, "send": "calibrate"}]}, [fault])
+    # Its eight pairs at most take 14 hours each.
+    run = fly("tmla-precision", 7, {"command": [{"day": 2, "send": "calibrate"}]}, [fault])
     (found,) = run.events("calibrated")
     assert found["value"] / 1000 == pytest.approx(factor, rel=0.1)
     assert run.worst_error_m() < 1000

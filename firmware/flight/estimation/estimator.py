@@ -276,9 +276,10 @@ class Estimator:
     def is_lost(self) -> bool:
         return self.filter.deviation(_ERROR) > _LOST_MM
 
-    def plane_agrees(self, node: Node) -> bool:
+    def plane_agrees(self, node: Node, mistimed_mm: int) -> bool:
         """Whether the node lies in the orbit's plane, which neither drag nor upkeep can move."""
-        miss_mm = subtract(subtract(node.clean_mm, node.timing_mm), self.filter.state[_PLANE])
+        timing_mm = subtract(node.timing_mm, mistimed_mm)
+        miss_mm = subtract(subtract(node.clean_mm, timing_mm), self.filter.state[_PLANE])
         noise_mm, doubt_mm = self._noise_mm(node, 1), self.filter.deviation(_PLANE)
         return abs(miss_mm) // 6 <= root(noise_mm, noise_mm, doubt_mm, doubt_mm) + 10000
 

@@ -33,6 +33,7 @@ class Track:
         "turned_s",
         "accuracy_mm",
         "surprise_mm",
+        "strays",
     )
 
     def __init__(
@@ -64,6 +65,7 @@ class Track:
         self.missed_nodes = 0
         self.accuracy_mm = 0
         self.surprise_mm = 0  # the last node's miss in timing, if it was one
+        self.strays = 0  # implausible nodes in a row, up to two
         self.waiting = False  # for a second witness to it
         self.turned_s = 0  # the end of the last burn that turned the plane
 
@@ -139,7 +141,10 @@ class Track:
             for _ in range(steps):
                 estimator.step()
             unseen_steps = self._witness(node)
-            if abs(node.clean_mm) < FARTHEST_MM and self._is_plausible(node):
+            plausible = abs(node.clean_mm) < FARTHEST_MM and self._is_plausible(node)
+            by_luck = self.strays > 1  # after several strays, one good node proves little
+            self.strays = 0 if plausible else min(self.strays + 1, 2)
+            if plausible and not by_luck:
                 if self.waiting:
                     return codes.NODE_USE_DOUBTED
                 estimator.measure(node, unseen_steps)
@@ -156,7 +161,7 @@ class Track:
             return codes.NODE_USE_UNUSED
         if self.good_s:
             self.events.report(codes.EVENT_ESTIMATOR_RESTARTED, node.clean_mm // 1000)
-        self.surprise_mm = 0
+        self.surprise_mm = self.strays = 0
         estimator.restart(node)
         self.shape.restart(node)
         return codes.NODE_USE_RESTARTED
@@ -171,7 +176,8 @@ class Track:
         if miss_mm == 0:
             return 0
         held = node.time_s - self.good_s > 3 * self.grid.half_period_s() // 2
-        if held and abs(subtract(miss_mm, earlier_mm)) < abs(earlier_mm) // 5:
+        same = abs(subtract(miss_mm, earlier_mm)) < abs(earlier_mm) // 5
+        if held and same and self.estimator.plane_agrees(node, miss_mm):
             self.grid.move_earlier(miss_mm)
             node.timing_mm = subtract(node.timing_mm, miss_mm)
             self.events.report(codes.EVENT_TIME_TAGS_STEPPED, self.grid.late_ms(miss_mm))
@@ -187,7 +193,7 @@ class Track:
 
         A real change of altitude shows in the timing within a few steps, and is then believed.
         """
-        if not self.estimator.plane_agrees(node):
+        if not self.estimator.plane_agrees(node, 0):
             return False
         rise_mm = abs(self.shape.radius_miss_mm(node))
         # After days of coasting, drag may have taken more than the gate.

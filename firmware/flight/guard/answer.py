@@ -88,7 +88,8 @@ class Answer:
     # ------------------------------------------------------------ what may be spent
 
     def is_waiting(self) -> bool:
-        return bool(self.samples == 0 or self.suspect_umps or self.inquiry_nodes)
+        unseen = self.samples == 0 and min(self.seen_s[0], self.seen_s[1]) == -NEVER_S
+        return bool(unseen or self.suspect_umps or self.inquiry_nodes)
 
     def credit_umps(self) -> int:
         """Return how much may be unanswered at one time. In doubt, that is a test's size."""

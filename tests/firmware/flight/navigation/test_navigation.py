@@ -149,12 +149,14 @@ def test_a_lasting_offset_is_doubted_and_in_the_end_believed(holding):
     assert holding.events("estimator_restarted") == [pytest.approx(5566, abs=30)]
 
 
-def test_a_receiver_that_scatters_by_kilometers_causes_no_large_burn(holding):
-    rng, before = random.Random(1), len(holding.burns)
+def test_a_receiver_that_scatters_by_kilometers_causes_no_burn_beyond_drags(holding):
+    rng, height_m = random.Random(1), holding.orbit.mean_height_m(holding.gps_s)
     holding.receiver = lambda fix: [moved(fix, rng.randint(-300_000, 300_000))]
-    holding.fly(8).receiver = lambda fix: [fix]
-    holding.fly(8)
-    assert max(burn["duration_ms"] for burn in holding.burns[before:]) < 60_000
+    for hour in range(16):
+        if hour == 8:
+            holding.receiver = lambda fix: [fix]
+        # A burn of 60 s climbs 21 m. The guard may hold burns back, and then they catch up.
+        assert holding.fly(1).orbit.mean_height_m(holding.gps_s) < height_m + 21
     assert abs(holding.orbit.error_m(holding.packets("node")[-1])) < 100
 
 
