@@ -9,6 +9,7 @@ from nodekeeper.host_sim.forces import Forces, step_for
 from nodekeeper.host_sim.frames import Array, brahe_epoch
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.real.air import Air
+from nodekeeper.host_sim.real.native import find_compiler
 from nodekeeper.host_sim.real.path import Path
 from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.timescale import DAY_S
@@ -28,7 +29,14 @@ def mean_elements(state_eci: Array) -> list[float]:
     return [float(element) for element in mean]
 
 
-def real_path(
+def is_compiled(environment: EnvironmentConfig) -> bool:
+    """Whether propagator.c flies this world. brahe, ten times slower, can fly all but `real`."""
+    if environment.model == "real":
+        return True
+    return environment.atmosphere != "harris-priester" and find_compiler() is not None
+
+
+def compiled_path(
     vehicle: Vehicle,
     environment: EnvironmentConfig,
     weather: Weather,
@@ -36,7 +44,7 @@ def real_path(
     state: Array,
     seed: int,
 ) -> Path:
-    """Return a path under the `real` forces. `seed` draws the air, unless the weather has one."""
+    """Return a path on which `seed` draws the air, unless the weather has a seed of its own."""
     craft, air = vehicle.spacecraft, None
     if environment.density and not weather.measured:
         raise ValueError("environment.density names a file, but the weather holds no history")
@@ -51,12 +59,12 @@ def drag_free_crossings(
     vehicle: Vehicle, environment: EnvironmentConfig, start_gps_s: float, state: Array, count: int
 ) -> list[Crossing]:
     """Return the first `count` crossings, of both kinds, of a coast with no atmosphere."""
-    if environment.model == "real":
+    vacuum = environment.in_vacuum()
+    if is_compiled(vacuum):
         path = Path(vehicle.spacecraft, environment, None, start_gps_s, state)
         while len(path.crossings) < count:
             path.fly_to(path.gps_s + _SHORTEST_HALF_ORBIT_S * (count - len(path.crossings)))
         return path.crossings[:count]
-    vacuum = environment.in_vacuum()
     forces = Forces(vehicle.spacecraft, vacuum, step_for(vacuum, state))
     mass_kg = vehicle.spacecraft.mass_kg
     trajectory = Trajectory(forces, start_gps_s, state, mass_kg)
@@ -77,10 +85,22 @@ def bare_propagation(
     days: float,
 ) -> Array:
     """Return the state after a coast with a spacecraft's forces and steps, and nothing else."""
-    if environment.model == "real":
-        path = real_path(vehicle, environment, weather, start_gps_s, state, seed=1)
+    if is_compiled(environment) and days >= 0:
+        path = compiled_path(vehicle, environment, weather, start_gps_s, state, seed=1)
         path.fly_to(start_gps_s + days * DAY_S)
         return path.state
+    return brahe_propagation(vehicle, environment, weather, start_gps_s, state, days)
+
+
+def brahe_propagation(
+    vehicle: Vehicle,
+    environment: EnvironmentConfig,
+    weather: Weather,
+    start_gps_s: float,
+    state: Array,
+    days: float,
+) -> Array:
+    """The same coast in the `full` world by brahe, which can also fly backward."""
     weather.install()
     forces = Forces(vehicle.spacecraft, environment, step_for(environment, state))
     propagator = forces.propagator(start_gps_s, state, vehicle.spacecraft.mass_kg)

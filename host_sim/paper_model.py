@@ -12,10 +12,11 @@ from dataclasses import replace
 import brahe
 import numpy as np
 
+from nodekeeper.host_sim.coasting import is_compiled
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, GM_M3PS2, Array
 from nodekeeper.host_sim.model import REENTRY_RADIUS_M, Crossing, ReentryError, SpacecraftModel
-from nodekeeper.host_sim.real.spacecraft import RealSpacecraft
+from nodekeeper.host_sim.real.spacecraft import CompiledSpacecraft
 from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.spacecraft import Spacecraft
 from nodekeeper.host_sim.weather import Weather
@@ -143,6 +144,7 @@ def make_spacecraft(
     seed: int,
 ) -> SpacecraftModel:
     """Return the spacecraft that `environment.model` names."""
-    models = {"paper": PaperSpacecraft, "full": Spacecraft, "real": RealSpacecraft}
-    model: Callable[..., SpacecraftModel] = models[environment.model]
+    model: Callable[..., SpacecraftModel] = PaperSpacecraft
+    if environment.model != "paper":
+        model = CompiledSpacecraft if is_compiled(environment) else Spacecraft
     return model(vehicle, environment, weather, start_gps_s, state, seed)

@@ -1,4 +1,4 @@
-"""A spacecraft under the full force model."""
+"""A spacecraft in the `full` world on brahe's propagator, for where the compiled one cannot fly."""
 
 from array import array
 from collections.abc import Sequence

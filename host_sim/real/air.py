@@ -1,4 +1,7 @@
-"""The air along a path: NRLMSISE-00 in its storm mode, and what the real air does beyond it."""
+"""The air along a path: NRLMSISE-00 in its storm mode, and what the real air does beyond it.
+
+The `full` world's air is the model alone, on each day's mean Ap.
+"""
 
 import math
 
@@ -17,17 +20,26 @@ _WGS84_RADIUS_M, _WGS84_FLATTENING = 6378137.0, 1 / 298.257223563
 _BOLTZMANN_JPK = 1.380649e-23
 _GPS_EPOCH = np.datetime64("1980-01-06", "s")
 _STORM_MODE = pymsis.msis.create_options(geomagnetic_activity=-1)
+_DAILY_MODE = pymsis.msis.create_options()
 _ERROR_STEP_S = 1800.0
 _ORBITS_TO_SCALE = 200
 
 
 def model_density(
-    weather: Weather, utc_s: Array, longitude_deg: Array, latitude_deg: Array, height_m: Array
+    weather: Weather,
+    utc_s: Array,
+    longitude_deg: Array,
+    latitude_deg: Array,
+    height_m: Array,
+    has_storms: bool = True,
 ) -> tuple[Array, Array]:
     """Return the density (kg/m³) at geodetic places, and the share of it lost in each meter up."""
     dates = _GPS_EPOCH + utc_s.astype("timedelta64[s]")
     place = longitude_deg, latitude_deg, height_m / 1e3
-    gas = pymsis.calculate(dates, *place, *weather.indices(utc_s), options=_STORM_MODE, version=0)
+    flux_sfu, mean_sfu, ap = weather.indices(utc_s)
+    # brahe, which may fly `full` too, is given the mean to one decimal.
+    mode, mean_sfu = (_STORM_MODE, mean_sfu) if has_storms else (_DAILY_MODE, mean_sfu.round(1))
+    gas = pymsis.calculate(dates, *place, flux_sfu, mean_sfu, ap, options=mode, version=0)
     density, particles, kelvin = (
         gas[:, 0].astype(float),
         np.nansum(gas[:, 1:10], axis=1),
@@ -37,7 +49,9 @@ def model_density(
     return density, density * gravity_mps2 / (_BOLTZMANN_JPK * particles * kelvin)
 
 
-def density_along(weather: Weather, gps_s: Array, positions_eci: Array) -> tuple[Array, Array]:
+def density_along(
+    weather: Weather, gps_s: Array, positions_eci: Array, has_storms: bool = True
+) -> tuple[Array, Array]:
     """`model_density` at inertial positions."""
     x, y, z = positions_eci.T
     first_gps_s = float(gps_s[0])
@@ -53,7 +67,7 @@ def density_along(weather: Weather, gps_s: Array, positions_eci: Array) -> tuple
     cos, sin = np.cos(latitude), np.sin(latitude)
     height_m = from_axis_m * cos + z * sin - _WGS84_RADIUS_M * np.hypot(cos, polar * sin)
     utc_s = gps_s + (gps_s_to_utc_s(first_gps_s) - first_gps_s)
-    return model_density(weather, utc_s, longitude_deg, np.degrees(latitude), height_m)
+    return model_density(weather, utc_s, longitude_deg, np.degrees(latitude), height_m, has_storms)
 
 
 class ModelError:
@@ -91,6 +105,7 @@ class Air:
         seed: int,
     ) -> None:
         self._weather = weather
+        self._is_real = environment.model == "real"
         self._period_s = orbit.period_s
         self._error = ModelError(environment, start_gps_s, seed)
         self._start_radius_m: float | None = None
@@ -101,8 +116,10 @@ class Air:
 
     def along(self, gps_s: Array, positions_eci: Array) -> tuple[Array, Array, Array]:
         """Return the density's logarithm, the radius and the thinning, at evenly spaced times."""
-        density, thinning_pm = density_along(self._weather, gps_s, positions_eci)
+        density, thinning_pm = density_along(self._weather, gps_s, positions_eci, self._is_real)
         radius_m = np.linalg.norm(positions_eci, axis=1)
+        if not self._is_real:
+            return np.log(density), radius_m, thinning_pm
         log_ratio = self._error.at(gps_s)
         if history := self._weather.measured:
             mean_radius_m = self._orbit_mean(gps_s, radius_m)

@@ -53,8 +53,13 @@ def library() -> ctypes.CDLL:
     return loaded
 
 
+@cache
+def find_compiler() -> str | None:
+    return shutil.which("cc") or shutil.which("gcc")
+
+
 def _compile(folder: Path) -> None:
-    compiler = shutil.which("cc") or shutil.which("gcc")
+    compiler = find_compiler()
     if compiler is None:
         raise ToolError(
             'environment.model = "real" needs a C compiler. Run `make setup`, or install one '

@@ -1,4 +1,4 @@
-"""The true path in the `real` world. propagator.c flies it; this feeds it the sky and the air.
+"""The true path. propagator.c flies it; this feeds it the sky and the air of `real` or `full`.
 
 A step is worked out whole and a burn cuts it short, so the path does not depend on when, or how
 often, anyone looks at it.
@@ -19,11 +19,12 @@ from nodekeeper.host_sim.model import REENTRY_RADIUS_M, Crossing, ReentryError
 from nodekeeper.host_sim.real import native
 from nodekeeper.host_sim.real.air import Air
 from nodekeeper.host_sim.real.field import load_field
-from nodekeeper.host_sim.real.sky import KNOT_S, SUN, sky_at
+from nodekeeper.host_sim.real.sky import KNOT_S, SUN, plain_sky_at, sky_at
 from nodekeeper.host_sim.thruster import Pulse
 
 _LOVE_NUMBER = 0.30  # of degree 2: IERS Conventions (2010), table 6.3
 _AIR_SPACING_S = 120.0
+_NOT_IN_FULL = {"gravity_model": "egm2008", "tides": False, "radiation_pressure": False}
 
 
 def step_for(environment: EnvironmentConfig) -> float:
@@ -42,6 +43,9 @@ class Path:
         start_gps_s: float,
         state: Array,
     ) -> None:
+        if environment.model != "real":
+            spacecraft = spacecraft.model_copy(update={"area_swing_percent": 0.0})
+            environment = environment.model_copy(update=_NOT_IN_FULL)
         self.crossings: list[Crossing] = []
         self._spacecraft = spacecraft
         self._environment = environment
@@ -109,9 +113,12 @@ class Path:
         return rows
 
     def _fill_tables(self) -> None:
-        record, has_orientation = self._record, self._environment.earth_orientation
+        record, environment = self._record, self._environment
         knot = math.floor((self.gps_s + 1e-3) / KNOT_S)  # rounding must not repeat the last one
-        self._sky = np.array([sky_at(knot, has_orientation), sky_at(knot + 1, has_orientation)])
+        if environment.model == "real":
+            self._sky = np.array([sky_at(knot + k, environment.earth_orientation) for k in (0, 1)])
+        else:
+            self._sky = np.array([plain_sky_at(knot + k) for k in (0, 1)])
         record.sky, record.sky_start = self._sky.ctypes.data, knot * KNOT_S - self._start_gps_s
         if self._air is None:
             return

@@ -1,4 +1,4 @@
-/* The path of one spacecraft under the forces of the `real` world. path.py drives it.
+/* The path of one spacecraft in the `real` or the `full` world. path.py drives it.
  *
  * Each step is a Gauss-Legendre collocation: the acceleration is a polynomial through NODES
  * points, found by iteration and integrated twice. The points are independent of each other, so
@@ -155,6 +155,11 @@ static Sky sky_at(const Path *path, double time) {
     union { Sky sky; double values[COUNT]; } first = {path->sky[0]}, last = {path->sky[1]};
     const double share = (time - path->sky_start) / path->sky_span;
     for (int i = 0; i < COUNT; i++) first.values[i] += share * (last.values[i] - first.values[i]);
+    /* The Moon moves on an arc, and the chord would bring it too near. */
+    const double *from = path->sky[0].moon, *to = path->sky[1].moon;
+    double *moon = first.sky.moon;
+    const double wanted2 = dot(from, from) + share * (dot(to, to) - dot(from, from));
+    add_scaled(moon, sqrt(wanted2 / dot(moon, moon)) - 1, moon);
     return first.sky;
 }
 

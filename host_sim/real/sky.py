@@ -42,6 +42,14 @@ def sky_at(knot: int, has_orientation: bool) -> Array:
     return sky
 
 
+@lru_cache(maxsize=256)
+def plain_sky_at(knot: int) -> Array:
+    """Return the sky of the `full` world, which takes GCRF for its own frame."""
+    epoch, sky = brahe_epoch(knot * KNOT_S), np.zeros(11)
+    sky[SUN], sky[MOON] = brahe.sun_position(epoch), brahe.moon_position(epoch)
+    return sky
+
+
 def _epoch(knot: int) -> brahe.Epoch:
     return _gps_epoch() + knot * KNOT_S
 

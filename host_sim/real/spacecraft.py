@@ -1,10 +1,10 @@
-"""A spacecraft in the `real` world."""
+"""A spacecraft on the compiled propagator."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from nodekeeper.host_sim.coasting import real_path
+from nodekeeper.host_sim.coasting import compiled_path
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.model import SpacecraftModel
@@ -12,7 +12,7 @@ from nodekeeper.host_sim.secular import CircularOrbit
 from nodekeeper.host_sim.weather import Weather
 
 
-class RealSpacecraft(SpacecraftModel):
+class CompiledSpacecraft(SpacecraftModel):
     """Starts from `state`, an inertial position and velocity such as `initial_state` returns."""
 
     def __init__(
@@ -24,8 +24,8 @@ class RealSpacecraft(SpacecraftModel):
         state: Array,
         seed: int,
     ) -> None:
-        super().__init__(vehicle, start_gps_s, seed, is_real=True)
-        self._path = real_path(vehicle, environment, weather, start_gps_s, state, seed)
+        super().__init__(vehicle, start_gps_s, seed, is_real=environment.model == "real")
+        self._path = compiled_path(vehicle, environment, weather, start_gps_s, state, seed)
         self.crossings = self._path.crossings
 
     @property

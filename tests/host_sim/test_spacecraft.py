@@ -1,17 +1,19 @@
 import math
+from datetime import datetime
 
 import brahe
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from nodekeeper.host_sim.coasting import bare_propagation
+from nodekeeper.host_sim.coasting import bare_propagation, brahe_propagation
 from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.forces import Forces
 from nodekeeper.host_sim.frames import GM_M3PS2, brahe_epoch, eci_to_ecef
+from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import ReentryError
 from nodekeeper.host_sim.thruster import FOREIGN, DeliveredBurn
-from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.timescale import DAY_S, utc_to_gps_s
 from nodekeeper.host_sim.weather import Weather
 
 FLAWLESS = dict.fromkeys(
@@ -31,6 +33,18 @@ FIELD = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
 EXHAUST_MPS = 275 * 9.80665
 
 
+@pytest.fixture
+def no_compiler(monkeypatch):
+    """Leaves `full` to brahe's propagator."""
+    monkeypatch.setattr("nodekeeper.host_sim.coasting.find_compiler", lambda: None)
+
+
+@pytest.fixture(params=["compiled", "brahe"])
+def either_propagator(request):
+    if request.param == "brahe":
+        request.getfixturevalue("no_compiler")
+
+
 def integrate_finely(gps_s, state, duration_s, thrust_n=0.0, direction_rtn=(0, 0, 0)):
     """Integrate the 8×8 field and the thrust together, with the mass as a seventh variable."""
     epoch = brahe_epoch(gps_s)
@@ -44,10 +58,12 @@ def integrate_finely(gps_s, state, duration_s, thrust_n=0.0, direction_rtn=(0, 0
     return solve_ivp(rate, (0, duration_s), state, "DOP853", max_step=20, rtol=1e-13).y[:, -1]
 
 
+@pytest.mark.usefixtures("either_propagator")
 def test_dense_output_and_crossings_match_direct_propagation(launch, start_gps_s, tmla_state):
     spacecraft = launch()
     spacecraft.advance(start_gps_s + 6000)
     times = start_gps_s + np.random.default_rng(1).uniform(0, 6000, 20)
+    Weather.constant(150).install()
 
     def direct(gps_s):
         fine = Forces(Vehicle().spacecraft, EnvironmentConfig(), 30.0)
@@ -66,6 +82,24 @@ def test_dense_output_and_crossings_match_direct_propagation(launch, start_gps_s
         assert node.radius_m == pytest.approx(math.hypot(x, y), abs=0.01)
 
 
+@pytest.mark.parametrize("altitude_km", [380, 750])
+def test_both_propagators_fly_the_same_full_world_through_a_storm(altitude_km):
+    vehicle, world = Vehicle(orbit={"altitude_km": altitude_km}), EnvironmentConfig()
+    gps_s = utc_to_gps_s(datetime(2003, 10, 28, 12))
+    state = initial_state(vehicle, world, gps_s, None)
+    ours, theirs, vacuum = (
+        fly(vehicle, forces, Weather.observed(), gps_s, state, 1)[:3]
+        for fly, forces in (
+            (bare_propagation, world),
+            (brahe_propagation, world),
+            (bare_propagation, world.in_vacuum()),
+        )
+    )
+    # brahe's own error in a day, and the step in the air at midnight, which each smooths.
+    assert np.linalg.norm(ours - theirs) < 1.1 + 1e-3 * np.linalg.norm(ours - vacuum)
+
+
+@pytest.mark.usefixtures("either_propagator")
 def test_a_coast_is_the_bare_propagation(launch, start_gps_s, tmla_state):
     spacecraft = launch()
     spacecraft.advance(start_gps_s + DAY_S)
@@ -74,6 +108,7 @@ def test_a_coast_is_the_bare_propagation(launch, start_gps_s, tmla_state):
     assert spacecraft.state_eci()[0] == pytest.approx(bare[:3], abs=1e-3)
 
 
+@pytest.mark.usefixtures("no_compiler")  # test_real.py has the compiled one
 def test_the_truth_does_not_depend_on_how_often_it_is_read(launch, start_gps_s):
     seldom, often = launch(), launch()
     for spacecraft in (seldom, often):
@@ -108,6 +143,7 @@ def test_earth_fixed_velocity_is_the_rate_of_earth_fixed_position(launch, start_
         (400, 20, (0.6, 0.8, 0)),  # 35 m/s, at once
     ],
 )
+@pytest.mark.usefixtures("no_compiler")
 @pytest.mark.parametrize("vacuum", [VACUUM, REAL_VACUUM], ids=["full", "real"])
 def test_a_burn_matches_the_rocket_equation_and_a_fine_integration(
     launch, start_gps_s, tmla_state, vacuum, thrust_n, duration_s, direction_rtn
@@ -134,6 +170,7 @@ def test_a_burn_matches_the_rocket_equation_and_a_fine_integration(
 
 
 @pytest.mark.parametrize(("model", "within_m"), [("full", 0), ("real", 1e-3)])
+@pytest.mark.usefixtures("no_compiler")
 def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(
     launch, start_gps_s, model, within_m
 ):
@@ -151,6 +188,7 @@ def test_an_aborted_burn_equals_a_short_one_and_the_queue_is_dropped(
 
 @pytest.mark.parametrize("model", ["full", "real", "paper"])
 @pytest.mark.parametrize("at_s", [240, 333.3])
+@pytest.mark.usefixtures("no_compiler")
 def test_a_push_moves_the_orbit_like_a_burn_and_leaves_the_thruster_alone(
     launch, start_gps_s, model, at_s
 ):
@@ -168,6 +206,7 @@ def test_a_push_moves_the_orbit_like_a_burn_and_leaves_the_thruster_alone(
     assert pushed.propellant_kg == coasted.propellant_kg
 
 
+@pytest.mark.usefixtures("either_propagator")
 def test_two_burns_in_one_step_both_act(launch, start_gps_s):
     both, first, second, neither = (launch(VACUUM, thruster={"error_percent": 0}) for _ in range(4))
     for spacecraft, times_s in ((both, (10, 70)), (first, (10,)), (second, (70,)), (neither, ())):
@@ -182,6 +221,7 @@ def test_two_burns_in_one_step_both_act(launch, start_gps_s):
     ("atmosphere", "altitude_km"),
     [("nrlmsise00", 380), ("harris-priester", 380), ("nrlmsise00", 750)],
 )
+@pytest.mark.usefixtures("either_propagator")
 def test_drag_delta_v_accounts_for_the_fall_of_the_orbit(
     launch, start_gps_s, atmosphere, altitude_km
 ):
@@ -201,6 +241,7 @@ def test_drag_delta_v_accounts_for_the_fall_of_the_orbit(
     assert spacecraft.drag_delta_v_mps == pytest.approx((before - energy()) / speed_mps, rel=3e-3)
 
 
+@pytest.mark.usefixtures("either_propagator")
 def test_each_spacecraft_flies_in_its_own_weather(launch, start_gps_s):
     quiet, active = launch(flux_sfu=70), launch(flux_sfu=240)
     for spacecraft in (quiet, active):
@@ -209,6 +250,7 @@ def test_each_spacecraft_flies_in_its_own_weather(launch, start_gps_s):
 
 
 @pytest.mark.parametrize("model", ["full", "real", "paper"])
+@pytest.mark.usefixtures("no_compiler")
 def test_reentry_ends_the_run_and_keeps_the_record(launch, start_gps_s, model):
     spacecraft = launch({"model": model}, orbit={"altitude_km": 200}, spacecraft={"area_m2": 3})
     with pytest.raises(ReentryError, match=r"re-entered.*1999-06-0"):

@@ -11,16 +11,16 @@ import numpy as np
 from nodekeeper.hil.builder import image
 from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.targets.choose import open_target
-from nodekeeper.host_sim.coasting import bare_propagation
+from nodekeeper.host_sim.coasting import bare_propagation, brahe_propagation
 from nodekeeper.host_sim.frames import eci_to_ecef
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.api import Prepared, prepare
 from nodekeeper.tools.bench import orekit
 
 SCENARIO = "tmla"
-# What the manual allows the integrator's own error to grow to, along the track, in a day.
+# What the manual allows an integrator's own error to grow to, along the track, in a day.
 _ACCURACY_M = 1.1
-_OREKIT_DAYS = 20.0  # Its time is scaled up from at most so many.
+_OREKIT_DAYS = 10.0  # Its time is scaled up from at most so many.
 
 T = TypeVar("T")
 
@@ -32,6 +32,8 @@ class Timing:
     days: float
     board: str
     bare_s: float
+    """By brahe: a yardstick that does not shrink when the simulator is tuned."""
+    compiled_bare_s: float
     unix_s: float
     board_s: float
     unix_tenth_s: float
@@ -40,6 +42,7 @@ class Timing:
     orekit_s: float | None
     real_orekit_s: float | None
     unix_over_bare: float
+    unix_over_compiled_bare: float
     board_over_bare: float
     ten_times_the_days: float
     orekit_over_unix: float | None
@@ -58,10 +61,11 @@ def time_runs(days: float | None) -> Timing:
     full, real = _prepare("full", days), _prepare("real", days)
     tenth_s, _ = _timed(lambda: _fly("full", "unix", full.planned_days / 10))
     tenth_memory_mb = _peak_mb()
-    bare_s, _ = _timed(lambda: _coast(full))
+    bare_s, _ = _timed(lambda: _coast(full, brahe_propagation))
+    compiled_bare_s, _ = _timed(lambda: _coast(full, bare_propagation))
     unix_s, (_, on_unix) = _timed(lambda: _fly("full", "unix", days))
     memory_mb = _peak_mb()
-    real_bare_s, _ = _timed(lambda: _coast(real))
+    real_bare_s, _ = _timed(lambda: _coast(real, bare_propagation))
     real_unix_s, _ = _timed(lambda: _fly("real", "unix", days))
     board_s, (board, on_board) = _timed(lambda: _fly("full", "auto", days))
     orekit_s, real_orekit_s = _orekit_s(full), _orekit_s(real)
@@ -69,6 +73,7 @@ def time_runs(days: float | None) -> Timing:
         days=round(full.planned_days, 1),
         board=board,
         bare_s=round(bare_s, 2),
+        compiled_bare_s=round(compiled_bare_s, 2),
         unix_s=round(unix_s, 2),
         board_s=round(board_s, 2),
         unix_tenth_s=round(tenth_s, 2),
@@ -77,6 +82,7 @@ def time_runs(days: float | None) -> Timing:
         orekit_s=orekit_s and round(orekit_s, 2),
         real_orekit_s=real_orekit_s and round(real_orekit_s, 2),
         unix_over_bare=round(unix_s / bare_s, 2),
+        unix_over_compiled_bare=round(unix_s / compiled_bare_s, 2),
         board_over_bare=round(board_s / bare_s, 2),
         ten_times_the_days=round(unix_s / tenth_s, 2),
         orekit_over_unix=orekit_s and round(orekit_s / unix_s, 2),
@@ -109,11 +115,11 @@ def _fly(model: str, obc: str, days: float | None) -> tuple[str, bytes]:
     return flown.obc, b"".join(packet.raw for packet in flown.flight.bus.telemetry)
 
 
-def _coast(prepared: Prepared) -> None:
+def _coast(prepared: Prepared, propagate: Callable[..., object]) -> None:
     briefing = prepared.briefing
     start = prepared.weather, briefing.start_gps_s, briefing.state_eci
     scenario = briefing.scenario
-    bare_propagation(scenario, scenario.environment, *start, prepared.planned_days)
+    propagate(scenario, scenario.environment, *start, prepared.planned_days)
 
 
 def _orekit_s(prepared: Prepared) -> float | None:

@@ -103,8 +103,10 @@ def _print_budgets(budgets: "Mapping[str, Budget]", figures: Mapping[str, float]
 
 def _print_times(timed: Mapping[str, float], unjudged: "Mapping[str, Budget]") -> None:
     print(
-        "Timed {days:g} days. In full: {bare_s:g} s bare, {unix_s:g} s on unix, {board_s:g} s on "
-        "{board}. In real: {real_bare_s:g} s bare, {real_unix_s:g} s on unix. Memory: "
+        "Timed {days:g} days. In full: {bare_s:g} s bare by brahe, {compiled_bare_s:g} s bare "
+        "by the compiled propagator, {unix_s:g} s on unix ({unix_over_compiled_bare:g} times "
+        "that), {board_s:g} s on {board}. "
+        "In real: {real_bare_s:g} s bare, {real_unix_s:g} s on unix. Memory: "
         "{memory_mb} MB, and {tenth_memory_mb} MB for a tenth of the days.".format(**timed)
     )
     if timed["orekit_s"]:
