@@ -1,28 +1,14 @@
-"""The long runs behind docs/evidence/formations.md."""
+"""The long runs behind docs/evidence/formations.md: all but the paper's table are in `real`."""
 
 import numpy as np
 import pytest
+from real_world import fly, missed
 
-from nodekeeper.tools import api
 from nodekeeper.tools.design import cloudsat
 
 PAPER_MANEUVERS = {1992: 51.08, 1981: 92.04, 1970: 52.33, 1959: 83.69}
 FIGURES = ("max_abs_error_m", "lag_error_s", "max_lag_s", "maneuvers", "days_between_maneuvers")
 FIGURES += ("delta_v_mps", "cross_track_mps", "closest_m", "max_radial_m", "max_along_track_km")
-
-
-def fly(scenario, settings=None, faults=(), days=None):
-    result = api.run(scenario, "unix", days, settings, faults)
-    print(f"\n{scenario} {settings or ''} {faults or ''}")
-    for name, score in {"": result.score, **result.score.companions}.items():
-        known = {key: score.figures[key] for key in FIGURES if score.figures[key] is not None}
-        print(" ", name, *(f"{key}={value:.5g}" for key, value in known.items()), flush=True)
-    assert result.flown.stopped_by is None
-    return result
-
-
-def missed(result):
-    return [check for check in result.score.checks if not check.met]
 
 
 @pytest.mark.parametrize("year", PAPER_MANEUVERS)
@@ -39,14 +25,14 @@ def test_the_papers_law_meets_table_1_in_the_papers_model(year):
 
 @pytest.mark.parametrize("year", [1981, 1959, 1992, 1970])
 def test_cloudsat_stays_within_a_kilometer_for_two_years(year):
-    assert not missed(fly("cloudsat", {"start": f"{year}-01-01"}))
+    assert not missed(fly("cloudsat", FIGURES, {"start": f"{year}-01-01"}))
 
 
 @pytest.mark.parametrize(
     "scenario", ["eo1", "close-formation", "eo1-closing", "constellation", "constellation-anomaly"]
 )
 def test_the_scenario_meets_its_requirements(scenario):
-    assert not missed(fly(scenario))
+    assert not missed(fly(scenario, FIGURES))
 
 
 @pytest.mark.parametrize(
@@ -60,11 +46,11 @@ def test_the_scenario_meets_its_requirements(scenario):
     ],
 )
 def test_the_close_formation_keeps_out_through_a_fault(fault):
-    assert fly("close-formation", faults=[fault], days=24).score.figures["closest_m"] >= 5
+    assert fly("close-formation", FIGURES, faults=[fault], days=24).figures["closest_m"] >= 5
 
 
 def test_the_close_formation_follows_a_leader_that_maneuvers():
     settings = {"companion.landsat-7.control.law": "deadband"}
-    figures = fly("close-formation", settings, days=45).score.figures
+    figures = fly("close-formation", FIGURES, settings, days=45).figures
     assert figures["closest_m"] >= 5
     assert figures["max_along_track_km"] < 30
