@@ -1,4 +1,4 @@
-"""CBERS and CALIPSO, flown whole in `real`. The figures are those of docs/evidence/repeat-tracks.md."""
+"""CBERS and CALIPSO, flown whole in `real`: the figures of docs/evidence/repeat-tracks.md."""
 
 import pytest
 from real_world import fly, missed

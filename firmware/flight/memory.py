@@ -61,6 +61,7 @@ class Memory:
             parts.guard.tilt,
             parts.guard.mandate,
             parts.timetable,
+            parts.estimator.noise,
         )
         room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
         self.settings = Journal(board, 0, room, 0, settings)

@@ -177,7 +177,10 @@ def _derived_control(
     if signature:
         # Sun and Moon add a little that the fit leaves out, unless a reference carries it.
         unfitted_m = 0.05 if scenario.grid.reference else 0.5
-        derived["model_noise_m"] = math.hypot(signature.residual_m, unfitted_m)
+        # So do the degrees that the ground's field lacks, which fall off by Kaula's rule.
+        is_real = scenario.environment.model == "real"
+        omitted_m = (20 / scenario.ground.gravity_degree) ** 2 if is_real else 0.0
+        derived["model_noise_m"] = math.hypot(signature.residual_m, unfitted_m, omitted_m)
     return derived
 
 

@@ -30,6 +30,7 @@ from ..numeric.kernel import mul_div, mul_shift, root
 from ..numeric.scales import HALVE, ONE_Q20, Q4, Q8, Q10, Q16, Q20, Q29
 from ..numeric.viper import const
 from .grid import Grid
+from .noise import DRIFT, LONGITUDE, PLANE_RATE, SWING, TIMING, Noise
 
 # The states. Each depends only on those above it.
 _THRUST = const(0)  # delivered over nominal, Q20
@@ -79,6 +80,7 @@ class Estimator:
         self.grid = grid
         self.parameters = parameters
         self.filter = Filter(7)
+        self.noise = Noise(parameters)
         self.nodes = 0  # measured since the last restart, up to _NODES_TO_SETTLE
         self.kind = 0  # of the node at which the state stands
         self.node_s = 0
@@ -178,23 +180,22 @@ class Estimator:
 
     def step(self) -> None:
         """Predict the next node."""
-        kalman, parameters = self.filter, self.parameters
-        drag_q10 = self.drag_q10()
+        kalman, parameters, noise = self.filter, self.parameters, self.noise
+        noise.follow_parameters()
+        drag_q10, quiet_q4 = self.drag_q10(), noise.level(DRIFT)
         change_q16 = self.drag_change_q16
         kalman.state[_DRAG] = add(kalman.state[_DRAG], mul_shift(drag_q10, change_q16, Q16))
         noise_q16 = root(
             parameters.drag_noise_q16, parameters.drag_noise_q16, change_q16, change_q16
         )
-        least_q10 = parameters.drift_noise_q4 << (Q10 - Q4 - 4)  # a sixteenth of the drift's
+        least_q10 = quiet_q4 << (Q10 - Q4 - 4)  # a sixteenth of the drift's
         kalman.disturb(_DRAG, add(mul_shift(drag_q10, noise_q16, Q16), least_q10))
         if not self.telling_steps and self.thrust_deviation_q20() < NOMINAL_Q20 // 2:
             # While nothing shows the thrust, it may be changing unseen.
             kalman.disturb(_THRUST, NOMINAL_Q20 // 40)
-        kalman.disturb(_PLANE_RATE, parameters.plane_noise_q4)
-        kalman.disturb(
-            _SWING, parameters.swing_noise_mm + (drag_q10 >> (Q10 + _SWING_PER_DRAG_BITS))
-        )
-        quiet_q4, burn_q4 = parameters.drift_noise_q4, self.burn_noise_q4
+        kalman.disturb(_PLANE_RATE, noise.level(PLANE_RATE))
+        kalman.disturb(_SWING, noise.level(SWING) + (drag_q10 >> (Q10 + _SWING_PER_DRAG_BITS)))
+        burn_q4 = self.burn_noise_q4
         kalman.disturb(_DRIFT, root(quiet_q4, quiet_q4, burn_q4, burn_q4))
         self.burn_noise_q4 = self.drag_change_q16 = 0
         self.usual_burn_q4 -= self.usual_burn_q4 >> _USUAL_SHIFT
@@ -280,7 +281,7 @@ class Estimator:
         """Whether the node lies in the orbit's plane, which neither drag nor upkeep can move."""
         timing_mm = subtract(node.timing_mm, mistimed_mm)
         miss_mm = subtract(subtract(node.clean_mm, timing_mm), self.filter.state[_PLANE])
-        noise_mm, doubt_mm = self._noise_mm(node, 1), self.filter.deviation(_PLANE)
+        noise_mm, doubt_mm = self._noise_mm(node, LONGITUDE), self.filter.deviation(_PLANE)
         return abs(miss_mm) // 6 <= root(noise_mm, noise_mm, doubt_mm, doubt_mm) + 10000
 
     def timing_miss_mm(self, node: Node) -> int:
@@ -288,16 +289,19 @@ class Estimator:
         return subtract(node.timing_mm, predicted_mm)
 
     def surprise_mm(self, node: Node) -> int:
-        """Return the node's miss in timing if it is over 4σ, and else 0."""
+        """Return the node's miss in timing if it is over 4σ, and else 0. Ask once for each node."""
         miss_mm = self.timing_miss_mm(node)
         self._weigh_timing(node)
-        spread_mm = self.filter.spread(self._noise_mm(node, _TIMING_ADVANTAGE))
+        spread_mm = self.filter.spread(self._noise_mm(node, TIMING))
+        if self.is_locked():
+            receiver_mm = node.accuracy_mm // _TIMING_ADVANTAGE
+            self.noise.learn_timing(miss_mm, spread_mm, receiver_mm, self.drag_q10())
         return miss_mm if self.is_locked() and abs(miss_mm) // 4 > spread_mm else 0
 
     def measure(self, node: Node, surprising_steps: int) -> None:
         """Take a node, whose miss may be a surprise that came about in the last so many steps."""
         kalman = self.filter
-        noise_mm = self._noise_mm(node, _TIMING_ADVANTAGE)
+        noise_mm = self._noise_mm(node, TIMING)
         miss_mm = self.timing_miss_mm(node)
         if surprising_steps:
             self._expect_surprise(abs(miss_mm), surprising_steps)
@@ -308,8 +312,11 @@ class Estimator:
 
         kalman.look()
         kalman.weigh(_PLANE, 1)
-        plane_mm = subtract(node.clean_mm, node.timing_mm)
-        kalman.measure(subtract(plane_mm, kalman.state[_PLANE]), self._noise_mm(node, 1))
+        miss_mm = subtract(subtract(node.clean_mm, node.timing_mm), kalman.state[_PLANE])
+        noise_mm = self._noise_mm(node, LONGITUDE)
+        if self.is_locked():
+            self.noise.learn_plane(miss_mm, kalman.spread(noise_mm), node.accuracy_mm)
+        kalman.measure(miss_mm, noise_mm)
 
         if not self.telling_steps:
             # Routine burns follow drag, so whatever the filter read into them about the thrust
@@ -346,6 +353,7 @@ class Estimator:
         kalman.disturb(_SWING, miss_mm // 8)
         self._carry_drift(steps)
 
-    def _noise_mm(self, node: Node, advantage: int) -> int:
-        receiver_mm, model_mm = node.accuracy_mm // advantage, self.parameters.model_noise_mm
+    def _noise_mm(self, node: Node, which: int) -> int:
+        receiver_mm = node.accuracy_mm // (_TIMING_ADVANTAGE if which == TIMING else 1)
+        model_mm = self.noise.level(which)
         return root(receiver_mm, receiver_mm, model_mm, model_mm)

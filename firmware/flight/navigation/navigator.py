@@ -13,6 +13,7 @@ from .nodes import Node
 
 _SHORTEST_STEP_S = const(2000)
 _LONGEST_STEP_S = const(4400)
+_SAME_PERIOD_S = const(3)
 _NEVER_S = const(-0x1FFFFFFF)
 
 
@@ -96,8 +97,8 @@ class Navigator:
             return False  # old fixes, sent again
         if node.kind != self.node_kind and 0 < step_s <= _LONGEST_STEP_S:
             self.step_s[self.node_kind] = step_s
-        else:
-            self.forget_timing()
+        elif node.kind != self.node_kind or abs(step_s - self.period_s()) > _SAME_PERIOD_S:
+            self.forget_timing()  # unless just one node was missed, and the orbit is as it was
         self.node_s = node.time_s
         self.node_kind = node.kind
         return True
