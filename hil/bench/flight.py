@@ -165,7 +165,8 @@ class Flight(Rig):
         )
         super().__init__(scenario, spacecraft, bus, briefing.days)
         self.briefing = briefing
-        self.ground = GroundStation(briefing, self.uplink, weather, self.faults)
+        passes = self.subsystems.contact if scenario.environment.model == "real" else None
+        self.ground = GroundStation(briefing, self.uplink, weather, self.faults, passes)
         self.listeners.append(self.ground.hear)
         self.ground.set_up()
 

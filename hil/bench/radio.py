@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Sequence
 
+from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.ground.contact import Contact
 from nodekeeper.hil.ground.packets import Packet
+from nodekeeper.hil.ground.uplink import TRIES, Uplink
 
 
 class Radio:
-    """It takes no time. `send` delivers packets, and every reply is given to `hear`."""
+    """It takes no time, and shares its counter with the bench, which makes resets by command."""
 
-    def __init__(self, send: Callable[[Sequence[bytes]], object]) -> None:
-        self._send = send
-        self._heard: list[Packet] | None = None
+    def __init__(self, uplink: Uplink, archive: Archive) -> None:
+        self._uplink = uplink
+        self._archive = archive
 
-    def hear(self, packet: Packet) -> None:
-        if self._heard is not None:
-            self._heard.append(packet)
+    def contact(self) -> Contact:
+        self._archive.note_counter(self._uplink.counter)
+        return Contact(self._archive, self, lambda: [self._uplink.key], TRIES)
 
     def exchange(self, commands: Sequence[bytes], until: Callable[[Packet], bool]) -> list[Packet]:
-        heard: list[Packet] = []
-        self._heard = heard
-        self._send(commands)
-        self._heard = None
-        return heard
+        self._uplink.counter = self._archive.counter
+        return self._uplink.exchange(commands)

@@ -1,16 +1,25 @@
-"""The simulated ground station: sets the computer up, sends flux, approves plans, gives orders."""
+"""The simulated ground station: sets the computer up, sends flux, approves plans, gives orders.
 
-import heapq
+It plays the operator. The queue, the passes and the archive are those of a real mission.
+"""
+
 import math
-from collections.abc import Callable
-from itertools import count
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
-from nodekeeper.hil import dictionary
+from nodekeeper.hil.bench.agenda import Agenda
 from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.faults import BURST_SFU, Faults
-from nodekeeper.hil.ground.flight_dynamics import GridDesign, design_grid, drifting, reference_words
+from nodekeeper.hil.bench.radio import Radio
+from nodekeeper.hil.ground import packets, queue
+from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.ground.flight_dynamics import GridDesign, design_grid, drifting
+from nodekeeper.hil.ground.holdings import flux_command, reference_commands, starting_commands
+from nodekeeper.hil.ground.links import ContactLostError
 from nodekeeper.hil.ground.packets import Packet, angle
 from nodekeeper.hil.ground.uplink import (
+    Command,
     RefusedError,
     Uplink,
     burn_command,
@@ -23,128 +32,168 @@ from nodekeeper.hil.scenario.orders import Order
 from nodekeeper.hil.scenario.rules import compile_rules
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s
 from nodekeeper.host_sim.weather import Weather
+from nodekeeper.host_sim.windows import Window, open_after
 
 _BURN_LEAD_S = 1800  # to an ordered burn's middle: room for the longest notice and the longest burn
 
 
 class GroundStation:
-    """It can reach the spacecraft at any time; contacts matter only to the arbiter."""
+    """With `passes`, which the caller keeps ahead of the clock, all but the start waits for one,
+    and the station knows only what it has recalled. Without, it is always in touch."""
 
     def __init__(
-        self, briefing: Briefing, uplink: Uplink, weather: Weather, faults: Faults
+        self,
+        briefing: Briefing,
+        uplink: Uplink,
+        weather: Weather,
+        faults: Faults,
+        passes: list[Window] | None = None,
     ) -> None:
         self.grids = [briefing.grid]
         """Each grid sent. Telemetry numbers them from 1."""
         self.rule_tables = [(briefing.start_gps_s, briefing.rules)]
-        self.refusals: list[str] = []
-        """A sentence for each of the scenario's commands that was refused."""
         self.flux_sent: list[tuple[float, float]] = []
+        self.archive = Archive()
+        self._radio = Radio(uplink, self.archive)
         self._briefing = briefing
-        self._uplink = uplink
         self._weather = weather
         self._faults = faults
+        self._passes = passes
+        self._agenda = Agenda()
+        self._refusals: list[str] = []
+        self._unsent = list(briefing.scenario.command)
         self._gps_s = briefing.start_gps_s
+        self._recalled_gps_s = -math.inf
+        self._answered_gps_s = -math.inf  # the time of the last plan that was taken up
         self._utc_day: float = math.nan
-        self._agenda: list[tuple[float, int, Callable[[], object]]] = []
-        self._order = count()
+
+    @property
+    def refusals(self) -> list[str]:
+        """A sentence for each of the scenario's commands that was refused, or found no pass."""
+        day = (self._gps_s - self._briefing.start_gps_s) / DAY_S
+        found = self._refusals + [
+            f"The `{order.send}` of day {order.day:g} was not sent: no pass came after it."
+            for order in self._unsent
+            if order.day <= day
+        ]
+        if self._passes is not None and day > 1 and self._recalled_gps_s == -math.inf:
+            found.append(
+                "No station saw the spacecraft, so it had no flux, approval or command after its "
+                "start. Add one under [[ground.stations]]."
+            )
+        return found
 
     @property
     def next_gps_s(self) -> float:
-        return self._agenda[0][0] if self._agenda else math.inf
+        due_gps_s = self._agenda.next_gps_s
+        if self._passes is None:
+            return due_gps_s
+        for start_gps_s, end_gps_s in open_after(self._passes, self._gps_s, 2):
+            if start_gps_s > self._recalled_gps_s:
+                return start_gps_s
+            if due_gps_s < end_gps_s:
+                return due_gps_s
+        return math.inf
 
     def at(self, gps_s: float, action: Callable[[], object]) -> None:
-        heapq.heappush(self._agenda, (gps_s, next(self._order), action))
+        self._agenda.at(gps_s, action)
 
     def set_up(self) -> None:
-        briefing = self._briefing
-        scenario, start_gps_s = briefing.scenario, briefing.start_gps_s
-        propellant_mg = round(scenario.spacecraft.propellant_kg * 1e6)
-        commands = parameter_commands(briefing.control)
-        commands.append(("set_propellant", {"propellant_mg": propellant_mg}))
-        commands += table_commands("rules", briefing.rules.words)
-        if briefing.signature:
-            commands += table_commands("signature", briefing.signature.words())
-        self._uplink.send_all([*commands, grid_command(briefing.grid)])
-        for order in scenario.command:
-            self.at(start_gps_s + order.day * DAY_S, lambda order=order: self._give(order))  # type: ignore[misc]
+        briefing, start_gps_s = self._briefing, self._briefing.start_gps_s
+        self._send(starting_commands(briefing))
+        for order in briefing.scenario.command:
+            self.at(start_gps_s + order.day * DAY_S, partial(self._give, order))
         for gps_s in self._faults.times_gps_s("flux-spike", start_gps_s + briefing.days * DAY_S):
-            self.at(gps_s, lambda: self._send_flux(BURST_SFU))
+            self.at(gps_s, partial(self._send_flux, BURST_SFU))
 
     def work(self, gps_s: float) -> None:
-        """Do what is due. The daily uplink rides on the first step of each UTC day."""
-        self._gps_s = gps_s
+        """Do what is due. The daily uplink rides on the first contact of each UTC day."""
+        self._gps_s, is_start = gps_s, math.isnan(self._utc_day)
+        if self._passes is not None:
+            in_view = [w for w in open_after(self._passes, gps_s, 1) if w.start_gps_s <= gps_s]
+            if not (in_view or is_start):
+                return
+            if in_view and in_view[0].start_gps_s > self._recalled_gps_s:
+                self._recalled_gps_s = gps_s
+                with suppress(ContactLostError):  # the next pass goes on from there
+                    self._radio.contact().recall()
         utc_day = gps_s_to_utc_s(gps_s) // DAY_S
         if utc_day != self._utc_day:
             self._utc_day = utc_day
             self._send_flux(self._faults.spoil_flux(self._weather.uplink_sfu(gps_s), gps_s))
-            self._send_reference()
-        while self.next_gps_s <= gps_s:
-            heapq.heappop(self._agenda)[2]()
+            if len(self.grids) == 1:
+                self._send(reference_commands(self._briefing, gps_s))
+        self._agenda.run(gps_s)
 
     def hear(self, packet: Packet) -> None:
-        operator = self._briefing.scenario.operator
-        if (
-            packet.name == "decision"
-            and operator.approves
-            and packet.choice("verdict") == "awaiting"
-        ):
-            fields = {"maneuver": packet["maneuver"]}
-            answer_gps_s = packet.gps_s + 60 * operator.delay_minutes
-            self.at(answer_gps_s, lambda: self._uplink.send("approve", fields))
+        if self._passes is not None and packet.name != packets.RECALLED:
+            return
+        plan, operator = packets.as_first_sent(packet), self._briefing.scenario.operator
+        awaits = plan.name == "decision" and plan.choice("verdict") == "awaiting"
+        if awaits and operator.approves and plan.gps_s != self._answered_gps_s:
+            self._answered_gps_s = plan.gps_s
+            answer_gps_s = max(plan.gps_s, self._recalled_gps_s) + 60 * operator.delay_minutes
+            self.at(answer_gps_s, partial(self._approve, plan["maneuver"]))
+
+    def _send(self, commands: Sequence[Command]) -> None:
+        if not commands:
+            return
+        entries = queue.add(self.archive, commands, "station")
+        contact = self._radio.contact()
+        contact.send_queue()
+        for entry in contact.answered:
+            if entry.state != "done":
+                queue.cancel(self.archive, entries[0], "by the station")
+                raise RefusedError(f"the flight computer refused `{entry.name}`: {entry.result}")
+
+    def _approve(self, maneuver: int) -> None:
+        with suppress(RefusedError):  # too late, which the computer has reported
+            self._send([("approve", {"maneuver": maneuver})])
 
     def _send_flux(self, flux_sfu: float | None) -> None:
         if flux_sfu is not None:
             self.flux_sent.append((self._gps_s, flux_sfu))
-            self._uplink.send_all([("flux", {"flux_dsfu": round(10 * flux_sfu)})])
-
-    def _send_reference(self) -> None:
-        reference, grid = self._briefing.reference, self._briefing.grid
-        if reference and grid.anchor and len(self.grids) == 1:
-            first = max(0, int((self._gps_s - grid.anchor[0]) * 2 / grid.period_s) - 1)
-            offsets_m = reference.offsets_m[first:][
-                : dictionary.load().constants["reference_nodes"]
-            ]
-            self._uplink.send_all(table_commands("reference", reference_words(first, offsets_m)))
+            self._send([flux_command(flux_sfu)])
 
     def _give(self, order: Order) -> None:
+        self._unsent.remove(order)
         try:
             self._send_order(order)
         except RefusedError as error:
-            self.refusals.append(f"On day {order.day:g}, {error}.")
+            self._refusals.append(f"On day {order.day:g}, {error}.")
 
     def _send_grid(self, grid: GridDesign) -> None:
-        self._uplink.send_all([grid_command(grid)])
+        self._send([grid_command(grid)])
         self.grids.append(grid)
 
     def _send_order(self, order: Order) -> None:
-        send_all = self._uplink.send_all
         if order.send == "set":
-            send_all(parameter_commands(order.control))
+            self._send(parameter_commands(order.control))
         elif order.send == "rules":
             self.rule_tables.append((self._gps_s, compile_rules(order.rules)))
-            send_all(table_commands("rules", self.rule_tables[-1][1].words))
+            self._send(table_commands("rules", self.rule_tables[-1][1].words))
         elif order.send == "grid":
             old = self.grids[-1]
             self._send_grid(design_grid(old.kind, order.dlong_deg or 0, old.inclination_deg))
         elif order.send == "turn":
-            send_all([("turn", {"angle": angle(order.inclination_change_deg)})])
+            self._send([("turn", {"angle": angle(order.inclination_change_deg)})])
         elif order.send == "drift":
             old = self.grids[-1]
             east_km = order.to_km - self._briefing.scenario.grid.shift_km
             # The turn takes about a day, so the new grid leaves the old one half a day from now.
             self._send_grid(drifting(old, self._gps_s + DAY_S / 2, east_km, order.over_days))
             turn_deg = self.grids[-1].inclination_deg - old.inclination_deg
-            send_all([("turn", {"angle": angle(turn_deg)})])
+            self._send([("turn", {"angle": angle(turn_deg)})])
         elif order.send == "calibrate":
             altitude_mm = round(order.altitude_m * 1e3)
-            send_all([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])
+            self._send([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])
         elif order.send == "burn":
-            send_all(
+            self._send(
                 [burn_command(self._gps_s + _BURN_LEAD_S, order.delta_v_mps, order.quiet_hours)]
             )
         elif order.send == "mandate":
-            send_all([mandate_command(order.delta_v_mps, order.cross_mps, order.for_days)])
+            self._send([mandate_command(order.delta_v_mps, order.cross_mps, order.for_days)])
         elif order.send == "resume":
-            send_all([("resume", {})])
+            self._send([("resume", {})])
         else:
-            send_all([("abort", {"hold": int(order.send == "hold")})])
+            self._send([("abort", {"hold": int(order.send == "hold")})])

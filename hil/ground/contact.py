@@ -42,7 +42,7 @@ class Contact:
         self._source = source
         self._tell = tell
         self._undated: list[Entry] = []
-        self._heard: list[Packet] = []  # in the last exchange
+        self._part: list[Packet] = []  # of the backlog, from all the tries at it
         self._good_key: dict[bytes, bytes] = {}  # the one that works, by the one that should
 
     def send_queue(self) -> None:
@@ -81,14 +81,11 @@ class Contact:
                 self._deliver(entry)
             finally:  # it is of use in this pass alone
                 archive.settle(entry, "done")
-            end = next((p for p in reversed(self._heard) if p.name == "backlog"), None)
-            if (
-                end is None
-                or len({p.raw for p in self._heard if p.name == RECALLED}) < end["count"]
-            ):
+            end = next((p for p in reversed(self._part) if p.name == "backlog"), None)
+            if not end or len({p.raw for p in self._part if p.name == RECALLED}) < end["count"]:
                 failures += 1
                 continue
-            failures = 0
+            failures, self._part = 0, []
             with archive.transaction():
                 archive.set_fact("backlog", (end["number"], end["next"]))
                 while self._undated and end["week"]:  # it is 0 until the clock is set
@@ -170,6 +167,7 @@ class Contact:
                 part = part if part and part.batch == activation.batch else None
 
     def _exchange(self, commands: list[bytes], until: Callable[[Packet], bool]) -> list[Packet]:
-        heard = self._heard = self._link.exchange(commands, until)
+        heard = self._link.exchange(commands, until)
+        self._part += [packet for packet in heard if packet.name in (RECALLED, "backlog")]
         self.new_packets += self._archive.store(heard, self._source)
         return heard

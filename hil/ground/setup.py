@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
 from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s, utc_to_gps_s
+from nodekeeper.host_sim.windows import Passes, Window, station_cone
 
 _ALTITUDE_MARGIN_KM = 50.0
 _RESERVE_SHARE = 0.02
@@ -93,7 +95,9 @@ def prepare_setup(
                     "a drift command needs grid.longitude_deg, grid.system or a leader"
                 )
             drifting(grid, start_gps_s, order.to_km - wanted.shift_km, order.over_days)
-    control = {**_derived_control(scenario, grid, signature), **scenario.control}
+    control = _derived_control(scenario, grid, signature)
+    control["approval_lead_s"] = _approval_lead_s(scenario, start_gps_s, state_eci)
+    control |= scenario.control
     _check_control(control)
     rules = compile_rules(scenario.arbiter.rules)
     return Setup(scenario, start_gps_s, days, grid, signature, reference, rules, control)
@@ -145,6 +149,18 @@ def _reference(
     return replace(grid, anchor=anchor), Reference(crossings, offsets_m)
 
 
+def _approval_lead_s(scenario: Scenario, gps_s: float, state_eci: Array) -> int:
+    """In the real world a plan also waits for one pass to be heard, and for another's answer."""
+    passes: list[Window] = []
+    if scenario.environment.model == "real":
+        orbit = secular.CircularOrbit.nearest(gps_s, state_eci)
+        for station in scenario.ground.stations:
+            Passes(station_cone(station), passes, gps_s).extend(orbit, gps_s + 5 * DAY_S)
+    gap_s = max((b.start_gps_s - a.start_gps_s for a, b in pairwise(passes)), default=0)
+    longest_s = dictionary.load().parameters["approval_lead_s"].max
+    return round(min(60 * scenario.operator.delay_minutes + 120 + 2 * gap_s, longest_s))
+
+
 def _derived_control(
     scenario: Scenario, grid: GridDesign, signature: Signature | None
 ) -> dict[str, object]:
@@ -162,7 +178,6 @@ def _derived_control(
         "floor_km": height_km - _ALTITUDE_MARGIN_KM,
         "ceiling_km": height_km + _ALTITUDE_MARGIN_KM,
         "fix_gate_m": round(500 + 8 * scenario.gps.noise_m),
-        "approval_lead_s": round(60 * scenario.operator.delay_minutes + 120),
         "local_time_s": round(orbit.node_local_time_h * 3600 + leap_s) % 86400,
         # Thin air changes the drift less, so the estimator may average for longer.
         "drift_noise_m": 0.1 if height_km < 550 else 0.03,

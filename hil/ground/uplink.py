@@ -13,7 +13,7 @@ from nodekeeper.hil.ground.packets import Packet, Value
 from nodekeeper.hil.scenario.file import onboard_values
 from nodekeeper.host_sim.errors import InputError, ToolError
 
-_TRIES = 40
+TRIES = 40
 _CHUNK_WORDS = 32
 _AT_ONCE, _NEVER = (-32768, 0), (32767, 0)  # as a week and its second
 
@@ -128,7 +128,7 @@ class Uplink:
     def __init__(
         self, exchange: Callable[[Sequence[bytes]], list[Packet]], key: bytes, counter: int
     ) -> None:
-        self._exchange = exchange
+        self.exchange = exchange
         self.key = key
         self.counter = counter
 
@@ -140,14 +140,14 @@ class Uplink:
         """Return the command's `ack`. It reads `replayed` if only an earlier answer was lost."""
         command = self.sign(name, fields)
         apid = dictionary.load().packets[name].apid
-        for _ in range(_TRIES):
-            for reply in self._exchange([command]):
+        for _ in range(TRIES):
+            for reply in self.exchange([command]):
                 if reply.name == "ack" and (reply["command"], reply["counter"]) == (
                     apid,
                     self.counter,
                 ):
                     return reply
-        raise ToolError(f"the flight computer did not take `{name}` in {_TRIES} tries")
+        raise ToolError(f"the flight computer did not take `{name}` in {TRIES} tries")
 
     def send_all(self, commands: Sequence[Command]) -> None:
         """Send commands that have no reason to be refused."""

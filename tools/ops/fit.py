@@ -12,7 +12,9 @@ import brahe
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
+from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.hil.ground.uplink import unwrapped
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.errors import InputError
@@ -43,6 +45,7 @@ _SHAPE_M, _PLANE_M = 0.3, 0.3  # each half orbit
 _STEADY_SHAPE = 0.3  # the share of that change, and of sunlight's, that may be mismodeled
 _INCLINATION_M = 15.0  # of `elements`
 _LARGEST_THRUST_DOUBT = 0.1
+ANNOUNCED_DOUBT = 0.05  # of a burn that is made by other means
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,11 @@ class _Fitter:
         ]
         ends_gps_s = (burn.start_gps_s + burn.duration_s for burn in self._burns)
         self._end_gps_s = math.ceil(max([history.now_gps_s, *ends_gps_s]))
+        self._pushes = [
+            order
+            for order in history.orders
+            if order.announced and self._start_gps_s < order.gps_s <= history.now_gps_s
+        ]
         self._until_gps_s = max(until_gps_s, self._end_gps_s)
         scenario = with_tank(scenario, history.propellant_kg(self._start_gps_s) + 1e-3)
         thruster = {
@@ -203,6 +211,9 @@ class _Fitter:
         craft.thrust_factor = lambda gps_s: strengths.get(gps_s, 1.0)
         for burn in self._burns:
             craft.command_burn(burn.maneuver, burn.start_gps_s, burn.duration_s, burn.direction_rtn)
+        for order in self._pushes:
+            craft.advance(order.gps_s)
+            craft.push(order.along_mps)
         craft.advance(self._end_gps_s + 1)
         return craft
 
@@ -326,8 +337,9 @@ class _Fitter:
         kicks[1 : 1 + steps] = motion.back(steps_gps_s) @ kicks[1 : 1 + steps]
         for number, burn in enumerate(burns):
             row, kick = kicks[1 + steps + number], motion.kick(burn)
-            row[:, first_burn] = kick * self._thrust_doubt
-            row[:, first_burn + 1 + 2 * number] = kick * self._burn_doubt
+            doubt = self._burn_doubt if burn.duration_s else ANNOUNCED_DOUBT
+            row[:, first_burn] = kick * self._thrust_doubt * bool(burn.duration_s)
+            row[:, first_burn + 1 + 2 * number] = kick * doubt
             row[:, first_burn + 2 + 2 * number] = motion.kick(_sideways(burn))
 
         left_s = np.maximum(self._until_gps_s + step_s - steps_gps_s, 0)
@@ -370,7 +382,12 @@ def _decided_burns(history: History) -> list[Burn]:
     duration_s = abs(along_mps) / count * history.mass_kg / history.setting("thrust_n")
     direction = (0.0, math.copysign(1, along_mps), 0.0)
     starts_gps_s = plan.gps_s + plan["start_in_s"] + half_period_s * np.arange(plan["burns"])
+    timed = [unwrapped(entry.command) for entry in history.timetable]
+    ends_gps_s = [one.at_gps_s or 0 for one in timed if queue.is_stop(one.command)]
+    if plan.choice("purpose") != "ordered":
+        ends_gps_s += [order.gps_s for order in history.coming_orders]
     return [
         Burn(0, plan["maneuver"], gps_s, duration_s, direction, abs(along_mps) / count, 1.0)
         for gps_s in np.maximum(starts_gps_s[-count:], history.now_gps_s).tolist()
+        if gps_s + duration_s < min(ends_gps_s, default=math.inf)
     ]

@@ -132,6 +132,20 @@ class History:
         return found
 
     @cached_property
+    def coming_orders(self) -> list[Order]:
+        """The order that is yet to be flown, if any. One in the queue replaces the one on board."""
+        queued = [(e.id, unwrapped(e.command).command) for e in queue.waiting(self.archive)]
+        orders = [Order.of(number, c[1]) for number, c in queued if c[0] == "order_burn"]
+        return [order for order in (*self.orders, *orders) if order.gps_s > self.now_gps_s][-1:]
+
+    @property
+    def quiet_until_gps_s(self) -> float | None:
+        """The end of the quiet period in which the computer now is."""
+        past = [order for order in self.orders if order.gps_s <= self.now_gps_s]
+        end_gps_s = max((order.gps_s + order.quiet_s for order in past), default=-math.inf)
+        return end_gps_s if end_gps_s > self.now_gps_s else None
+
+    @cached_property
     def _done(self) -> list[Entry]:
         return [entry for entry in self.archive.commands("done") if entry.name != "recall"]
 

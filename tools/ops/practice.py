@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 from nodekeeper.hil.bench.flight import Rig
 from nodekeeper.hil.bench.lockstep import Lockstep
-from nodekeeper.hil.bench.radio import Radio
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.ground.packets import Deframer, Packet
-from nodekeeper.hil.ground.uplink import Uplink
+from nodekeeper.hil.ground.uplink import derived_key
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.timescale import DAY_S
@@ -25,8 +24,7 @@ class Practice:
         spacecraft = launch(scenario, weather, start.gps_s, start.state_eci)
         self.rig = Rig(scenario, spacecraft, Lockstep(target), days)
         self._days = days
-        self.radio = Radio(self.rig.exchange)
-        self.rig.listeners += [self.radio.hear, self._follow_counter]
+        self._next_key = target.key
 
     def serve(self, server: socket.socket, passes_a_day: float) -> Iterator[float]:
         """Yield the time of each pass as it comes up."""
@@ -43,12 +41,20 @@ class Practice:
         try:
             while data := connection.recv(4096):
                 for command in filter(packets.decode_command, deframer.feed(data)):
-                    replies = self.radio.exchange([command], lambda _packet: True)
+                    replies = self.rig.exchange([command])
+                    self._follow(command, replies)
                     connection.sendall(b"".join(packets.frame(reply.raw) for reply in replies))
         except ConnectionError:
             pass  # the pass has ended early
 
-    def _follow_counter(self, packet: Packet) -> None:
-        """The bench makes a reset with a command of its own."""
-        if packet.name == "ack":
-            self.rig.uplink = Uplink(self.rig.exchange, self.rig.bus.target.key, packet["counter"])
+    def _follow(self, raw: bytes, replies: list[Packet]) -> None:
+        """Keep up with the counter and the key, since the bench makes a reset by command."""
+        uplink, command = self.rig.uplink, packets.decode_command(raw)
+        assert command
+        for reply in replies:
+            if reply.name == "event" and reply.choice("event") == "key_changed":
+                uplink.key = self._next_key
+            elif reply.name == "ack":
+                uplink.counter = reply["counter"]
+                if command.name == "change_key" and reply.choice("result") == "accepted":
+                    self._next_key = derived_key(uplink.key, (command.name, dict(command.fields)))

@@ -8,12 +8,13 @@ first is the covariance, so it holds for any law: control can shrink it, and a b
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtri, fdtri
 
 from nodekeeper.hil.ground.holdings import Holdings
-from nodekeeper.hil.ground.uplink import Command, parameter_commands
+from nodekeeper.hil.ground.uplink import Command, burn_command, parameter_commands, unwrapped
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.coasting import bare_propagation
@@ -23,7 +24,7 @@ from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, Array, eci_to_ecef
 from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
-from nodekeeper.tools.ops.fit import Fit, fit_orbit
+from nodekeeper.tools.ops.fit import ANNOUNCED_DOUBT, Fit, fit_orbit
 from nodekeeper.tools.ops.history import History
 from nodekeeper.tools.ops.linear import Linear, Neighbor, axes, displace, offsets_to
 from nodekeeper.tools.ops.plan import fitted_start, on_board, world_of
@@ -35,6 +36,7 @@ _STEP_S = 60.0
 _LEAST_STEPS = 8
 _SHOTS = 4  # each leaves about a fiftieth of the miss
 _RECEIVER_FLAWS = ("noise_m", "tag_offset_s", "tag_jitter_s", "first_fix_s", "dropouts_a_day")
+_RETURN_S = 10 * DAY_S  # after a quiet period, in which the track may be on its way back
 _LEARNING_S = 0.75 * DAY_S  # for which the twin watches the orbit before it may burn
 
 
@@ -131,15 +133,35 @@ class _Twins:
         held = on_board(history, fitted_start(history, fit))
         held.propellant_mg = round(self._scenario.spacecraft.propellant_kg * 1e6)
         self._first = [*held.commands(), *parameter_commands({"inhibit": True})]
+        self._orders = [order for order in history.coming_orders if order.gps_s > fit.end_gps_s]
         self._then = self._standing_orders(history, held)
 
-    def _standing_orders(self, history: History, held: Holdings) -> list[Command]:
+    def _standing_orders(self, history: History, held: Holdings) -> list[tuple[float, Command]]:
+        """Return what makes a twin do what the computer has been told to, and when to send it."""
+        end_gps_s = self._fit.end_gps_s
+        timed = [unwrapped(entry.command) for entry in history.timetable]
+        then = [(max(one.at_gps_s or 0, end_gps_s), one.command) for one in timed]
         if history.safe_mode or history.mode == "idle" or held.setting("inhibit"):
-            self.notes.append("The computer may not burn as it stands, and is taken to stay so.")
-            return []
-        if held.setting("authority") == "approve":
+            self.notes.append("The computer may not burn as it stands. No new command is assumed.")
+        elif held.setting("authority") == "approve":
             self.notes.append("Every plan is taken to be approved.")
-        return parameter_commands({"inhibit": False})
+        first = parameter_commands({"inhibit": history.mode == "idle" or held.setting("inhibit")})
+        if history.safe_mode:  # a timed `resume` ends only a hold
+            first += [("abort", {"hold": 1})]
+            is_held = history.safe_mode[0] == "aborted"
+            then = [(gps_s, c) for gps_s, c in then if c[0] != "resume" or is_held]
+        for order in [order for order in history.orders if order.gps_s <= end_gps_s][-1:]:
+            # That burn is in the fit. One of no size gives the twin its quiet and its way back.
+            quiet_s = max(order.gps_s + order.quiet_s - end_gps_s, 0)
+            if end_gps_s < order.gps_s + order.quiet_s + _RETURN_S:
+                first.append(burn_command(end_gps_s + 1, 1e-6, quiet_s / 3600, announced=True))
+        for order in self._orders:
+            then.append((end_gps_s + 2, order.command))
+            if order not in history.orders:
+                self.notes.append(
+                    f"The burn of command {order.number} is taken to be sent in time."
+                )
+        return [*((end_gps_s, command) for command in first), *then]
 
     def fly_nominal(self) -> SpacecraftModel:
         scenario = as_believed(
@@ -150,7 +172,7 @@ class _Twins:
         )
         first_gps_s = self._fit.end_gps_s - _LEARNING_S
         craft = launch(scenario, self._fit.weather, first_gps_s, self._earlier_state(first_gps_s))
-        self._fly(scenario, craft)
+        self._fly(scenario, craft, 1.0)
         return craft
 
     def _earlier_state(self, gps_s: float) -> Array:
@@ -175,13 +197,15 @@ class _Twins:
         seed = int(random.integers(2**62))
         scenario = as_believed(self._scenario, thruster=thruster).model_copy(update={"seed": seed})
         craft = Neighbor(scenario, motion, self._fit.kicks_near(motion, errors), seed)
-        self._fly(scenario, craft)
+        self._fly(scenario, craft, 1 + ANNOUNCED_DOUBT * random.standard_normal())
         return craft
 
-    def _fly(self, scenario: Scenario, craft: SpacecraftModel) -> None:
+    def _fly(self, scenario: Scenario, craft: SpacecraftModel, announced_scale: float) -> None:
         rig = start_twin(scenario, craft, self._target, self._first)
-        rig.fly_to(self._fit.end_gps_s)
-        for name, fields in self._then:
-            rig.uplink.send(name, fields)
+        for gps_s, command in self._then:
+            rig.agenda.at(gps_s, partial(rig.uplink.send, *command))
+        for order in self._orders:
+            if order.announced:
+                rig.agenda.at(order.gps_s, partial(craft.push, order.along_mps * announced_scale))
         rig.fly_to(self._last_gps_s)
         craft.abort()  # so that a burn under way counts

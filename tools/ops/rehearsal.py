@@ -7,9 +7,7 @@ from nodekeeper.hil.bench.flight import Rig
 from nodekeeper.hil.bench.radio import Radio
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import Archive
-from nodekeeper.hil.ground.contact import Contact
 from nodekeeper.hil.ground.packets import Packet
-from nodekeeper.hil.ground.uplink import Uplink
 from nodekeeper.hil.ground.wording import command_sentence
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
@@ -68,12 +66,9 @@ def rehearse(upload: Upload, scenario: Scenario, target: Target, days: float | N
 
 def _send(upload: Upload, rig: Rig) -> str | None:
     """Send it as a pass would. Return the refusal, if there is one."""
-    radio = Radio(rig.exchange)
-    rig.listeners.append(radio.hear)
     with Archive() as archive:
         queue.add(archive, upload.commands, "rehearsal")
-        Contact(archive, radio, lambda: [rig.bus.target.key], tries=2).send_queue()
-        rig.uplink = Uplink(rig.exchange, rig.bus.target.key, archive.counter)
+        Radio(rig.uplink, archive).contact().send_queue()
         for entry in archive.commands("refused", "queued"):
             return f"it refused “{command_sentence(*entry.command)}”: {entry.result}"
     return None

@@ -64,7 +64,13 @@ def status_page(status: Status) -> str:
     blocks: list[Block] = [page.Bullets(status.attention)] if status.attention else []
     verdict = page.Verdict(*_VERDICTS[status.verdict], "", [*blocks, page.Figures(figures(status))])
     subtitle = f"From telemetry, {when(span[0])} to {when(span[1])}" if span else "From the archive"
-    sections = [_plan(history), _track(status), _burns(status), _propellant(status)]
+    sections = [
+        _plan(history),
+        _coming(status),
+        _track(status),
+        _burns(status),
+        _propellant(status),
+    ]
     sections += [_decisions(history), _events(history), _commands(history)]
     return page.render(history.scenario.name, subtitle, verdict, sections)
 
@@ -115,6 +121,12 @@ def _plan(history: History) -> Section | None:
     )
     command = page.Code(f"nodekeeper ops send DIR approve {plan['maneuver']}")
     return Section("Awaiting approval", [Text(text), command])
+
+
+def _coming(status: Status) -> Section | None:
+    rows = [[str(one["number"]), one["text"]] for one in status.summary["coming"]]
+    table = Table(["Number", "Command"], rows, numeric=[0], prose=[1])
+    return Section("On board, to come", [table]) if rows else None
 
 
 def _track(status: Status) -> Section | None:

@@ -25,7 +25,7 @@ _LOW_TANK_DAYS = 90
 _ODD_THRUST = 0.25
 _ROUTINE_EVENTS = {
     *("grid_anchored", "navigation_back", "aborted", "calibrated", "safe_mode", "resumed"),
-    *("table_activated", "plane_turned", "burn_slipped", "key_changed", "timed_ran"),
+    *("table_activated", "plane_turned", "burn_slipped", "key_changed", "burn_put_off"),
 }
 
 Verdict = Literal["no telemetry", "safe mode", "idle", "attention", "acquiring", "on track"]
@@ -140,8 +140,17 @@ class Status:
                 for one in ([plan] if plan else [])
             ],
             "queue": list(map(_command_entry, queue.waiting(history.archive))),
+            "coming": list(map(_command_entry, self._coming())),
+            "quiet_until_utc": history.quiet_until_gps_s and iso_utc(history.quiet_until_gps_s),
             "counter": history.archive.counter,
         }
+
+    def _coming(self) -> list[Entry]:
+        """The commands that have reached the spacecraft, and wait there."""
+        history = self.history
+        orders = [order for order in history.orders if order.gps_s > history.now_gps_s]
+        found = (history.archive.command(order.number) for order in orders)
+        return [*filter(None, found), *history.timetable]
 
     def _on_board(self) -> list[str]:
         history, found = self.history, []
@@ -159,6 +168,8 @@ class Status:
             )
         if history.setting("inhibit"):
             found.append("Burns are inhibited.")
+        if quiet_gps_s := history.quiet_until_gps_s:
+            found.append(f"After the ordered burn, it makes no other until {when(quiet_gps_s)}.")
         estimates, box_m = history["estimate"], history.setting("box_m")
         if estimates and history.mode == "hold" and abs(estimates[-1]["error_mm"]) > 1e3 * box_m:
             error_m = estimates[-1]["error_mm"] / 1e3
@@ -168,7 +179,8 @@ class Status:
             )
         last = history["decision"][-1] if history["decision"] else None
         is_fresh = last and last.gps_s > history.now_gps_s - DAY_S / 4
-        if last and is_fresh and last["limit"] and not (safe or history.setting("inhibit")):
+        is_explained = safe or quiet_gps_s or history.setting("inhibit")
+        if last and is_fresh and last["limit"] and not is_explained:
             found.append(f"The last plan was vetoed{reason(last, ())}")
         if estimates and abs(estimates[-1]["thrust_q12"] / 4096 - 1) > _ODD_THRUST:
             found.append(
@@ -194,6 +206,13 @@ class Status:
                 found.append(
                     f"Command {entry.id}, “{command_sentence(*entry.command)}”, "
                     f"{fate}{entry.result}."
+                )
+        for counter, result in history.timed_results.items():
+            timed = history.archive.signed_with(counter) if result["result"] else None
+            if timed and timed.state == "done" and result.gps_s > history.now_gps_s - RECENT_S:
+                found.append(
+                    f"Command {timed.id}, “{command_sentence(*timed.command)}”, did not run: "
+                    f"{queue.outcome(result)}."
                 )
         return found
 
