@@ -8,8 +8,14 @@ CFLAGS += -I. -I$(TOP) -I$(BUILD)
 $(PY_CORE_O): private CFLAGS += -Wno-unused-variable
 
 $(PY_BUILD)/vm.o $(PY_BUILD)/nativeglue.o: private CFLAGS += -include shortcuts.h -DTAKE_SHORTCUTS
+$(PY_BUILD)/objtype.o: private CFLAGS += -include rom.h -DEXPORT_SLOTS
 # Let each bytecode end with its own jump to the next.
 $(PY_BUILD)/vm.o: private CFLAGS += -fno-crossjumping --param=max-goto-duplication-insns=40
+
+# No step of a flight comes here.
+COLD = builtinimport modsys modstruct mpprint objdict objexcept objgenerator objmodule objstr \
+       parsenum qstr vstr
+$(COLD:%=$(PY_BUILD)/%.o): private CFLAGS += -Os
 
 OURS = interpreter.c modboard.c shortcuts.c $(wildcard $(MACHINE)/*.c)
 THEIRS = shared/runtime/gchelper_generic.c

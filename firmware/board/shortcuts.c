@@ -7,12 +7,12 @@
 #include "py/objfun.h"
 #include "py/objtuple.h"
 
-uint16_t shortcut_hints[HINTS];
+uint8_t shortcut_hints[HINTS];
 
-mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint16_t *hint) {
+mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint8_t *hint) {
     mp_map_elem_t *entry = mp_map_lookup(map, name, MP_MAP_LOOKUP);
     if (entry) {
-        *hint = (uint16_t)(entry - map->table);
+        *hint = (uint8_t)(entry - map->table);
     }
     return entry;
 }

@@ -18,17 +18,17 @@
 #define SHORTCUT static inline __attribute__((always_inline))
 
 // Where a name was last found in a table. A hint is always checked, so a wrong one only costs time.
-#define HINTS 1024
-extern uint16_t shortcut_hints[HINTS];
+#define HINTS 2048
+extern uint8_t shortcut_hints[HINTS];
 
-mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint16_t *hint);
+mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint8_t *hint);
 void shortcut_load_method(mp_obj_t object, qstr name, mp_obj_t *method_and_self);
 mp_obj_t shortcut_call(mp_obj_t function, size_t count, size_t keywords, const mp_obj_t *args);
 void shortcut_enter_native(mp_code_state_native_t *frame, size_t count, size_t keywords,
                            const mp_obj_t *args);
 mp_obj_t shortcut_subscr(mp_obj_t sequence, mp_obj_t index, mp_obj_t value);
 
-SHORTCUT uint16_t *hint_for(const mp_map_t *map, mp_obj_t name) {
+SHORTCUT uint8_t *hint_for(const mp_map_t *map, mp_obj_t name) {
     return &shortcut_hints[((uintptr_t)map + (uintptr_t)name) / 8 % HINTS];
 }
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from nodekeeper import firmware
+from nodekeeper.hil.builder import rom
 from nodekeeper.hil.builder.freeze import fold, read_codes
 from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.hil.builder.laws import is_partial, keep_only, prune
@@ -187,7 +188,7 @@ def _rewrite(sources: Mapping[str, bytes], variant: Variant, merged: bool) -> di
     }
     if merged:
         main = merge(python, NATIVE if variant.machine == "stm32" else ())
-        return others | {MAIN: prune(main) if is_partial(sources) else main}
+        return others | {MAIN: rom.arrange(prune(main) if is_partial(sources) else main)}
     return others | python | {MEMORY_MAP: ALL_THE_RAM + others[MEMORY_MAP]}
 
 
@@ -197,7 +198,9 @@ def _link(
     write_files(folder, files)
     (folder / "interpreter").symlink_to(interpreter)
     modules = sorted(name for name in files if name.endswith(".py"))
-    (folder / "frozen.c").write_text(_freeze(folder, variant, interpreter, modules))
+    frozen = _freeze(folder, variant, interpreter, modules)
+    merged = modules == [MAIN]
+    (folder / "frozen.c").write_text(rom.add_constants(files[MAIN], frozen) if merged else frozen)
     make("link the image", folder, "-f", "image.mk", *variant.make_arguments, goal)
 
 

@@ -32,7 +32,7 @@ def merge(sources: Mapping[str, bytes], native: Collection[str] = ()) -> bytes:
     """
     merger = _Merger(sources, native)
     merger.load(MAIN)
-    opening = ["import gc\n", *(f"{name} = {name}\n" for name in BUSY_BUILTINS)]
+    opening = [f"{name} = {name}\n" for name in BUSY_BUILTINS]
     return "".join(opening + merger.text).encode()
 
 
@@ -64,7 +64,7 @@ class _Merger:
             _mark_native(tree)
         body = list(_flatten(tree.body))
         own = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom)]
-        bound = [name for node in own for name in _bound(node)]
+        bound = [name for node in own for name in bound_names(node)]
         prefix = file.removeprefix("flight/").removesuffix(".py").replace("/", "_")
         names: Names = {name: f"{prefix}__{name}" for name in bound}
         self._modules[file] = names
@@ -84,9 +84,6 @@ class _Merger:
                 case _:
                     renamer.visit(node)
             self.text.append(_listing(file, node))
-            if isinstance(node, ast.ClassDef):
-                # Making a class leaves small garbage. Freed late, it would riddle the heap.
-                self.text.append("gc.collect()\n")
         return names
 
     def _import(self, file: str, node: ast.Import | ast.ImportFrom, names: Names) -> None:
@@ -162,7 +159,7 @@ class _Renamer(ast.NodeTransformer):
         elif isinstance(node, ast.FunctionDef | ast.Lambda):
             node.args.defaults = list(map(self.visit, node.args.defaults))
         outside = self._locals, self._class_names
-        inside = {name for child in ast.iter_child_nodes(node) for name in _bound(child)}
+        inside = {name for child in ast.iter_child_nodes(node) for name in bound_names(child)}
         if isinstance(node, ast.ClassDef):
             self._class_names = inside
         else:
@@ -209,16 +206,18 @@ def _mark_native(tree: ast.Module) -> None:
                 node.decorator_list = [ast.parse("micropython.native", mode="eval").body]
 
 
-def _bound(node: ast.AST) -> Iterator[str]:
+def bound_names(node: ast.AST) -> Iterator[str]:
     """Yield the names that a node binds in the scope where it stands."""
     match node:
         case ast.Name(name, ast.Store()) | ast.arg(name):
             yield name
         case ast.FunctionDef(name) | ast.ClassDef(name) | ast.ExceptHandler(_, str(name)):
             yield name
+        case ast.alias(name, other_name):
+            yield other_name or name
     if not isinstance(node, Scope | Comprehension):
         for child in ast.iter_child_nodes(node):
-            yield from _bound(child)
+            yield from bound_names(child)
 
 
 def _declared_global(scope: ast.AST) -> set[str]:

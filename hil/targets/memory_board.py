@@ -2,7 +2,7 @@
 
 SECTOR_BYTES = 128 * 1024
 RETAINED_BYTES = 8 * 1024
-BACKLOG_BYTES = 12 * 1024
+BACKLOG_BYTES = 8 * 1024
 
 
 class Reset(BaseException):

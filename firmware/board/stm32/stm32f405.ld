@@ -2,7 +2,7 @@
 
 /* The heap is what the rest leaves of RAM_BYTES, unless the build has trimmed it.
    Only test and benchmark images are UNMERGED. */
-RAM_BYTES = DEFINED(UNMERGED) ? 128K : 72K;
+RAM_BYTES = DEFINED(UNMERGED) ? 128K : 64K;
 STACK_BYTES = DEFINED(UNMERGED) ? 8K : 6K;
 
 MEMORY
