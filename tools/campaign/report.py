@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from nodekeeper.tools.report.page import (
     counted,
     render,
 )
+from nodekeeper.tools.scoring.digits import plain
 
 _MOST_ROWS = 500
 _MOST_LISTED = 5
@@ -131,14 +133,16 @@ def _plots(runs: list[Run], name: str) -> list[Block]:
 
 def _axis(texts: list[str], chart: Chart) -> np.ndarray:
     """Place drawn values: as numbers or dates if they are, and else as labeled columns."""
-    for kind in (float, "datetime64[D]"):
-        try:
-            return np.array(texts, dtype=kind)
-        except ValueError:
-            continue
+    with suppress(ValueError):
+        return np.array(texts, dtype=float)
+    with suppress(ValueError):
+        days = np.array(texts, dtype="datetime64[D]").astype(float)
+        marks = np.linspace(days.min(), days.max(), 4).round()
+        chart.x_names = {day: str(np.datetime64(int(day), "D")) for day in marks.tolist()}
+        return days
     labels, places = np.unique(texts, return_inverse=True)
-    chart.axes.set_xticks(range(len(labels)), [x[-30:] for x in labels], parse_math=False)
-    chart.axes.set_xlim(-0.5, len(labels) - 0.5)
+    chart.x_names = {place: label[-30:] for place, label in enumerate(labels)}
+    chart.x_range = (-0.5, len(labels) - 0.5)
     return places
 
 
@@ -204,4 +208,4 @@ def _as_text(cell: str) -> str:
 
 
 def _number(value: float | None) -> str:
-    return "none" if value is None else f"{value:.5g}"
+    return "none" if value is None else plain(value, 5)

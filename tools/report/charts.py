@@ -1,73 +1,62 @@
-"""Plots for a page: matplotlib, drawn as SVG that stays small however long the series is.
+"""Plots for a page, as SVG paths that stretch to any width and that zoom.js can magnify.
 
 chart = Chart("Days from the start", "Error (m)")
 chart.dots(days, errors_m, "Truth")
 block = chart.plot("The track's error at each node.")
 """
 
-import base64
-import io
-import re
-import warnings
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
-import matplotlib
 import numpy as np
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from nodekeeper.host_sim.frames import Array
-from nodekeeper.tools.report.page import Plot
+from nodekeeper.tools.report.page import Axis, Plot, Trace
 
 # Told apart with any kind of color vision (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
 GRAY = "#5d6875"
 
-_WIDTH_IN = 10.0
-_COLUMNS = 700  # of a thinned line
-_MOST_VECTOR_MARKS = 400
-_BITMAP_DPI = 130
-_STYLE = {
-    "axes.edgecolor": "#b4bcc6",
-    "axes.formatter.limits": (-5, 7),
-    "axes.formatter.useoffset": False,
-    "axes.axisbelow": True,
-    "axes.grid": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "font.size": 9.5,
-    "grid.color": "#e8ebef",
-    "svg.fonttype": "none",
-    "svg.hashsalt": "nodekeeper",
-    "text.parse_math": False,
-    "xtick.major.size": 0,
-    "ytick.major.size": 0,
-}
+_PX_PER_IN = 72
+_COLUMNS = 4000  # of a thinned line: over four years, one for each nine hours
+_X_STEPS = 1_000_000
+_Y_STEPS = (2000, 1_000_000)
+_Y_STEPS_A_MOVE = 60  # so that a zoom into a quiet stretch still shows its detail
+_MARGIN = 0.05
+
+Range = tuple[float, float]
+Kind = Literal["line", "dashed", "dots", "area", "level", "span"]
+
+
+@dataclass(frozen=True)
+class _Series:
+    """Points in the axes' units. NaN lifts the pen. A span's y is a share of the height."""
+
+    kind: Kind
+    x: Array
+    y: Array
+    label: str
+    color: str
+    size: float
+    """A line's width or a dot's diameter in pixels, or a fill's opacity."""
 
 
 class Chart:
-    """One pair of axes. For whatever the methods lack, draw on `axes`."""
+    """One pair of axes. A range that is left as None fits what is drawn."""
 
     def __init__(
-        self,
-        x_label: str,
-        y_label: str,
-        x_range: tuple[float, float] | None = None,
-        height_in: float = 2.7,
+        self, x_label: str, y_label: str, x_range: Range | None = None, height_in: float = 2.7
     ) -> None:
-        with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-            self._figure = Figure(figsize=(_WIDTH_IN, height_in))
-            # Fixed margins line the charts up, and cost a third of a layout engine's time.
-            box = (0.08, 0.48 / height_in, 0.905, 1 - 0.8 / height_in)
-            self.axes = self._figure.add_axes(box, xlabel=x_label, ylabel=y_label)
-        self.axes.xaxis.set_label_coords(0.5, -0.28 / (height_in - 0.8))
-        self.axes.yaxis.set_label_coords(-0.066, 0.5)
-        self.axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        if x_range and x_range[0] < x_range[1]:
-            self.axes.set_xlim(x_range)
+        self.x_label, self.y_label, self.height_in = x_label, y_label, height_in
+        self.x_range = x_range if x_range and x_range[0] < x_range[1] else None
+        self.y_range: Range | None = None
+        self.x_names: Mapping[float, str] = {}
+        self.y_names: Mapping[float, str] = {}
+        """Ticks of one's own. An axis that has them does not zoom."""
+        self._series: list[_Series] = []
 
     def line(
         self,
@@ -77,30 +66,56 @@ class Chart:
         color: str = BLUE,
         steps: bool = False,
         width: float = 1.3,
+        dashed: bool = False,
     ) -> None:
         """Draw a series whose x rises. With `steps`, each value holds until the next."""
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        if steps and len(y) > 2:
+            changes = np.concatenate([[True], np.diff(y[:-1]) != 0, [True]])
+            x, y = x[changes], y[changes]
         kept = extremes(y)
-        style = "steps-post" if steps and len(kept) == len(y) else "default"
-        self.axes.plot(x[kept], y[kept], color=color, lw=width, label=label, drawstyle=style)
+        if steps and len(y) <= _COLUMNS:
+            x, y, kept = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], np.arange(2 * len(y) - 1)
+        self.curve(x[kept], y[kept], label, color, dashed, width)
 
-    def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", color: str = BLUE) -> None:
+    def curve(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        color: str = BLUE,
+        dashed: bool = False,
+        width: float = 1.0,
+    ) -> None:
+        """Join the points in their order, except across a NaN."""
+        self._add("dashed" if dashed else "line", x, y, label, color, 1.2 * width)
+
+    def dots(
+        self, x: ArrayLike, y: ArrayLike, label: str = "", color: str = BLUE, size_px: float = 0
+    ) -> None:
         count = np.size(x)
-        size = 4 if count < 150 else 2.6 if count < 1500 else 1.6
-        many = count > _MOST_VECTOR_MARKS
-        self.axes.plot(x, y, "o", color=color, ms=size, mew=0, label=label, rasterized=many)
+        size_px = size_px or (5 if count < 150 else 3.4 if count < 1500 else 2.2)
+        self._add("dots", x, y, label, color, size_px)
+
+    def area(
+        self, x: ArrayLike, y: ArrayLike, label: str = "", color: str = BLUE, alpha: float = 0.8
+    ) -> None:
+        """Fill outlines, which NaN parts."""
+        self._add("area", x, y, label, color, alpha)
+
+    def bars(self, edges: ArrayLike, heights: ArrayLike, color: str = BLUE) -> None:
+        self.area(np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1), color=color)
+        self.from_zero()
 
     def band(
         self, x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str = "", color: str = BLUE
     ) -> None:
         x, low, high = (np.asarray(values, dtype=float) for values in (x, low, high))
-        kept = np.union1d(extremes(low, _COLUMNS // 2), extremes(high, _COLUMNS // 2))
-        self.axes.fill_between(
-            x[kept], low[kept], high[kept], color=color, alpha=0.18, lw=0, label=label
-        )
+        at = np.union1d(extremes(low, _COLUMNS // 8), extremes(high, _COLUMNS // 8))
+        self.area([*x[at], *x[at[::-1]]], [*low[at], *high[at[::-1]]], label, color, 0.18)
 
     def level(self, y: float, label: str = "", color: str = GRAY) -> None:
-        self.axes.axhline(y, color=color, lw=1, ls="--", label=label)
+        self._add("level", [-math.inf, math.inf], [y, y], label, color, 1.2)
 
     def bounds(self, wanted: float, allowed: float | None) -> None:
         """Mark a wanted value, or how far from it a requirement allows."""
@@ -119,36 +134,77 @@ class Chart:
         alpha: float = 0.14,
     ) -> None:
         """Shade spans of x, between two shares of the height. An instant shows as a line."""
-        if spans:
-            low, high = heights
-            boxes = PolyCollection(
-                [[(a, low), (a, high), (b, high), (b, low)] for a, b in spans],
-                facecolors=[(color, alpha)],
-                edgecolors=[(color, 0.5)],
-                linewidths=0.6,
-                label=label,
-                transform=self.axes.get_xaxis_transform(),
-                rasterized=len(spans) > _MOST_VECTOR_MARKS,
-            )
-            self.axes.add_collection(boxes, autolim=False)
+        low, high = heights
+        x = [edge for a, b in spans for edge in (a, a, b, b, a, math.nan)]
+        self._add("span", x, [low, high, high, low, low, 0] * len(spans), label, color, alpha)
 
-    def plot(self, caption: str) -> Plot:
-        """Finish the chart, with a legend above it for whatever has a label."""
-        svg = io.StringIO()
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, not we
-            if self.axes.get_legend_handles_labels()[0]:
-                self.axes.legend(
-                    loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False,
-                    borderaxespad=0, borderpad=0.3, markerscale=1.6, handlelength=1.6,
-                )  # fmt: skip
-            self._figure.set_dpi(_BITMAP_DPI)
-            FigureCanvasSVG(self._figure).print_svg(svg, metadata={"Date": None})  # type: ignore[no-untyped-call]
-        text = re.sub(r"font-family: [^;\"]*", "font-family: sans-serif", svg.getvalue())
-        text = re.sub(r"(?<=\d\.\d{4})\d\d(?=[ \"])", "", text)  # places that no screen shows
-        text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", text)  # XML forbids them
-        encoded = base64.b64encode(text.encode(errors="replace")).decode()
-        return Plot(f"data:image/svg+xml;base64,{encoded}", caption)
+    def from_zero(self) -> None:
+        """Start the y axis at zero, and end it above what has been drawn."""
+        self.y_range = (0, max(self._fitted("y")[1], 0) or 1)
+
+    def plot(self, caption: str, to_scale: bool = False) -> Plot:
+        """Finish the chart. `to_scale` draws a unit of x as long as one of y, as on a map."""
+        x_range, y_range = self.x_range or self._fitted("x"), self.y_range or self._fitted("y")
+        x = Axis(self.x_label, *x_range, _X_STEPS, _ticks(x_range, self.x_names, 6))
+        y_ticks = _ticks(y_range, self.y_names, 5)
+        y = Axis(self.y_label, *y_range, self._y_steps(y_range), y_ticks)
+        if to_scale:
+            x, y = x._replace(steps=3600), y._replace(steps=1800)
+        traces = [Trace(s.kind, _path(s, x, y), s.label, s.color, s.size) for s in self._series]
+        height_px = None if to_scale else round(_PX_PER_IN * self.height_in)
+        zoom = "" if self.x_names or to_scale else "x" if self.y_names else "xy"
+        return Plot(caption, x, y, traces, height_px, zoom)
+
+    def _add(
+        self, kind: Kind, x: ArrayLike, y: ArrayLike, label: str, color: str, size: float
+    ) -> None:
+        x, y = np.ravel(x).astype(float), np.ravel(y).astype(float)
+        if len(x):
+            self._series.append(_Series(kind, x, y, label, color, size))
+
+    def _fitted(self, axis: Literal["x", "y"]) -> Range:
+        drawn = [getattr(series, axis) for series in self._series if series.kind != "span"]
+        values = np.concatenate([[math.nan], *drawn])
+        values = values[np.isfinite(values)]
+        low, high = (float(values.min()), float(values.max())) if len(values) else (0, 0)
+        is_flat = high - low <= 1e-9 * abs(high)
+        margin = _MARGIN * ((abs(high) or 1) if is_flat else high - low)
+        return low - margin, high + margin
+
+    def _y_steps(self, y_range: Range) -> int:
+        moves = [np.abs(np.diff(s.y)) for s in self._series if s.kind in ("line", "dots")]
+        usual = [np.median(sizes[sizes > 0]) for sizes in moves if (sizes > 0).any()]
+        steps = _Y_STEPS_A_MOVE * (y_range[1] - y_range[0]) / min(usual, default=math.inf)
+        return int(np.clip(steps, *_Y_STEPS))
+
+
+def _path(series: _Series, x: Axis, y: Axis) -> str:
+    """Every command is relative and takes one pair of whole steps, which zoom.js relies on."""
+    across = (series.x - x.low) / (x.high - x.low)
+    up = series.y if series.kind == "span" else (series.y - y.low) / (y.high - y.low)
+    points = np.clip(np.column_stack([across, 1 - up]), -1, 2) * (x.steps, y.steps)
+    drawn = ~np.isnan(points).any(axis=1)
+    starts = np.append(True, ~drawn[:-1])[drawn].tolist()
+    moves = np.diff(np.round(points[drawn]).astype(int), axis=0, prepend=0).tolist()
+    if series.kind == "dots":  # a line of no length, with round ends
+        text = "".join(f"m{dx} {dy}h0" for dx, dy in moves)
+    else:  # the pairs that follow a move are lines
+        pairs = zip(starts, moves, strict=True)
+        text = "".join(f"{'m' if start else ' '}{dx} {dy}" for start, (dx, dy) in pairs)
+    return text.replace(" -", "-")
+
+
+def _ticks(span: Range, names: Mapping[float, str], most: int) -> list[tuple[float, str]]:
+    """Return round values as percents of the span, with their labels. zoom.js does the same."""
+    low, high = span
+    if not names:
+        power = 10.0 ** math.floor(math.log10((high - low) / most))
+        step = next(power * size for size in (1, 2, 5, 10) if power * size * most >= high - low)
+        places = max(0, -math.floor(math.log10(step) + 1e-9))
+        shape = f"{',' if max(-low, high) >= 1e4 else ''}.{places}f"
+        values = (step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1))
+        names = {value: format(value, shape).replace("-", "−") for value in values}
+    return [(round(100 * (at - low) / (high - low), 2), name) for at, name in names.items()]
 
 
 def extremes(values: Array, columns: int = _COLUMNS) -> np.ndarray:

@@ -38,9 +38,9 @@ def _plots(
     (along, along_unit), (radial, unit) = _scaled(motion.along_m), _scaled(motion.radial_m)
     plane = Chart(f"Ahead of {name} ({along_unit})", f"Above it ({unit})", height_in=3.4)
     plane.dots(along, radial, color=BLUE)
-    plane.axes.plot(along[:1], radial[:1], "o", color=GREEN, label="Start")
+    plane.dots(along[:1], radial[:1], "Start", GREEN, size_px=9)
     if abs(along).min() < 0.2 * np.ptp(along):
-        plane.axes.plot(0, 0, "D", color=ORANGE, label=name)
+        plane.dots(0, 0, name, ORANGE, size_px=9)
     ahead = story.chart(f"Ahead ({along_unit})", height_in=2.3)
     ahead.line(days, along)
     cross, unit = _scaled(motion.cross_m)

@@ -1,13 +1,17 @@
-"""The section on the orbit's plane and shape, for missions that must keep them."""
+"""The sections on the orbit itself: its height, plane and shape, and its lag behind a leader."""
 
 import numpy as np
 
 from nodekeeper.host_sim.coasting import mean_elements
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing
-from nodekeeper.tools.report.page import Block, Plot, Section
+from nodekeeper.tools.report.charts import BLUE, RED
+from nodekeeper.tools.report.page import Block, Plot, Section, Text
 from nodekeeper.tools.report.story import Story
+from nodekeeper.tools.report.uncontrolled import uncontrolled
+from nodekeeper.tools.scoring.digits import plain
 
-_MOST_ELEMENT_SETS = 1500
+_MOST_ELEMENT_SETS = 3000
 
 
 def plane_and_shape(story: Story) -> Section | None:
@@ -15,11 +19,13 @@ def plane_and_shape(story: Story) -> Section | None:
     nodes = [row.crossing for row in story.result.score.rows if row.crossing.kind == "ascending"]
     is_deadband = any(law == "deadband" for _, law in story.control("law"))
     blocks: list[Block] = []
+    if len(nodes) > 1:
+        blocks += _height_and_tilt(story, nodes)
     if nodes and (is_deadband or wanted.max_local_time_error_minutes is not None):
         blocks.append(_local_time(story, nodes))
     if nodes and (is_deadband or wanted.max_perigee_error_deg is not None):
         blocks += _shape(story, nodes[:: len(nodes) // _MOST_ELEMENT_SETS + 1])
-    return Section("Plane and shape", blocks)
+    return Section("Orbit", blocks)
 
 
 def lag(story: Story) -> Section | None:
@@ -33,6 +39,47 @@ def lag(story: Story) -> Section | None:
     chart.bounds(formation.lag_s, story.scenario.requirements.max_lag_error_s)
     caption = f"How much later than {formation.leader} the spacecraft crossed the equator."
     return Section("Lag", [chart.plot(caption)])
+
+
+def _height_and_tilt(story: Story, nodes: list[Crossing]) -> list[Plot]:
+    nodes = nodes[:: len(nodes) // _MOST_ELEMENT_SETS + 1]
+    days = story.day(node.gps_s for node in nodes)
+    axes_m, _, tilts_rad = np.array([mean_elements(node.state_eci)[:3] for node in nodes]).T
+    height = story.chart("Mean altitude (km)", height_in=2.3)
+    height.dots(days, (axes_m - EARTH_RADIUS_M) / 1e3)
+    tilt = story.chart("Inclination (degrees)", height_in=2.1)
+    tilt.dots(days, np.degrees(tilts_rad))
+    return [
+        height.plot(
+            "The true mean semi-major axis less the equatorial radius, at ascending nodes. The "
+            "gravity field scatters it from one longitude to the next."
+        ),
+        tilt.plot("The true mean inclination."),
+    ]
+
+
+def left_alone(story: Story) -> Section | None:
+    if not (alone := uncontrolled(story)):
+        return None
+    east_km, below_km = alone.east_m / 1e3, alone.below_m / 1e3
+    track = story.chart("East of the kept track (km)", height_in=2.1)
+    track.line(alone.days, east_km, "Left alone", RED)
+    track.level(0, "As flown", BLUE)
+    height = story.chart("Above the kept orbit (km)", height_in=2.1)
+    height.line(alone.days, -below_km, "Left alone", RED)
+    height.level(0, "As flown", BLUE)
+    ending = (
+        f"re-entered on about day {alone.days[-1]:,.0f}"
+        if alone.reenters
+        else f"ended {plain(abs(east_km[-1]), 3)} km {'east' if east_km[-1] > 0 else 'west'} of "
+        f"this track, and {plain(abs(below_km[-1]), 3)} km {'lower' if below_km[-1] > 0 else 'higher'}"
+    )
+    blocks: list[Block] = [
+        Text(f"With no burn, the same satellite would have {ending}."),
+        track.plot("Estimated, not flown: the same orbit less its burns along the track."),
+        height.plot("Its drag is the drag that was met, scaled up as it sinks into thicker air."),
+    ]
+    return Section("Without control", blocks)
 
 
 def _local_time(story: Story, nodes: list[Crossing]) -> Plot:

@@ -1,12 +1,15 @@
 """One self-contained HTML page: a verdict, then sections made of a few kinds of block.
 
-Every string is escaped, so a user's text stays text. `charts.Chart` makes the `Plot` blocks.
+Every string is escaped, so a user's text stays text, and the browser is told to run no script but
+zoom.js. `charts.Chart` makes the `Plot` blocks.
 
     render("tmla", "14 days on qemu", Verdict("met", "Requirements met"), [
         Section("Burns", [Text("…"), Table(["Burn", "Δv"], rows, numeric=[1])]),
     ])
 """
 
+import base64
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -63,10 +66,34 @@ class Table:
     """The columns that take up the spare width; the others then stay on one line."""
 
 
+class Axis(NamedTuple):
+    label: str
+    low: float
+    high: float
+    steps: int
+    """The whole units of a trace's path that span it."""
+    ticks: Sequence[tuple[float, str]]
+    """Each as a percent of the way along, and its text."""
+
+
+class Trace(NamedTuple):
+    kind: str
+    path: str
+    label: str
+    color: str
+    size: float
+
+
 @dataclass(frozen=True)
 class Plot:
-    data_uri: str
     caption: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    height_px: int | None
+    """None keeps the axes to one scale."""
+    zoom: str
+    """The axes that follow a zoom: "xy", "x" or none."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +124,10 @@ class Verdict:
 def render(title: str, subtitle: str, verdict: Verdict, sections: Iterable[Section | None]) -> str:
     """Return the page. A section that is None or has no block is left out."""
     page = _templates().get_template("page.html")
+    script = _templates().get_template("zoom.js").render()
     text = page.render(
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         title=title,
         subtitle=subtitle,
         verdict=verdict,

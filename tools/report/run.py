@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nodekeeper.tools.report import formation, given, orbit, timeline, track, trouble, upkeep
+from nodekeeper.tools.report import formation, given, orbit, timeline, track, trouble, upkeep, world_map
 from nodekeeper.tools.report.page import (
     Figure,
     Figures,
@@ -22,10 +22,12 @@ SECTIONS: tuple[Callable[[Story], Section | None], ...] = (
     track.track_error,
     orbit.lag,
     formation.relative,
-    orbit.plane_and_shape,
-    upkeep.burns,
-    upkeep.flux,
     track.coverage,
+    world_map.ground_track,
+    upkeep.burns,
+    orbit.left_alone,
+    orbit.plane_and_shape,
+    upkeep.flux,
     upkeep.estimates,
     upkeep.constraints,
     timeline.plans,

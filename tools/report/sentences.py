@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
+from nodekeeper.tools.scoring.digits import plain
 
 _VERDICTS = {
     "veto": "was vetoed",
@@ -67,7 +68,7 @@ def safe_mode_cause(reason: str) -> str:
 
 
 def speed(mps: float) -> str:
-    return f"{mps:.4g} m/s" if abs(mps) >= 1 else f"{mps * 1e3:.4g} mm/s"
+    return f"{plain(mps)} m/s" if abs(mps) >= 1 else f"{plain(mps * 1e3)} mm/s"
 
 
 def duration(minutes: float) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.tools.design.coverage import EQUATOR_KM, KM_PER_DEG, coverage_percent
-from nodekeeper.tools.report.charts import BLUE, GRAY, ORANGE, RED, Chart
+from nodekeeper.tools.report.charts import GRAY, ORANGE, RED, Chart
 from nodekeeper.tools.report.page import Block, Plot, Section, Text, counted
 from nodekeeper.tools.report.story import Story
 
@@ -25,6 +25,8 @@ def track_error(story: Story) -> Section:
     story.shade_settling(chart)
     node_days = story.day(row.crossing.gps_s for row in rows)
     errors_m = np.array([row.error_m for row in rows])
+    # Over years the estimate becomes a band, so it goes under the truth.
+    chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
     briefing = story.flight.briefing
     caption = "The true error at each scored node, and what the flight code believed."
     if briefing.signature and not briefing.reference:
@@ -37,14 +39,10 @@ def track_error(story: Story) -> Section:
         )
     else:
         chart.dots(node_days, errors_m, "Truth")
-    chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
-    chart.axes.lines[-1].set_zorder(1.5)  # over years it becomes a band, which must hide no truth
     box_days, boxes_m = zip(*story.control("box_m"), strict=True)
     for sign, label in ((1, "Box"), (-1, "")):
         edges_m = sign * np.array([*boxes_m, boxes_m[-1]], dtype=float)
-        chart.axes.step(
-            [*box_days, story.days], edges_m, "--", where="post", color=GRAY, lw=1, label=label
-        )
+        chart.line([*box_days, story.days], edges_m, label, GRAY, True, width=1, dashed=True)
     return Section("Track error", [chart.plot(caption)])
 
 
@@ -74,7 +72,7 @@ def _growth(story: Story, longitudes_deg: Array, swath_km: float) -> Plot:
     chart.line([0, *days], [0, *percents], "Seen")
     if wanted := story.scenario.requirements.min_coverage_percent:
         chart.level(wanted, "Required of the whole scenario")
-    chart.axes.set_ylim(0, 104)
+    chart.y_range = (0, 104)
     return chart.plot(f"The share of the equator within {swath_km / 2:g} km of a crossing.")
 
 
@@ -95,17 +93,16 @@ def _gaps(longitudes_deg: Array, swath_km: float) -> Block:
     if unseen_km.sum() < 1e-6:
         return Text("No stretch of the equator was left unseen.")
     chart = Chart("Longitude (degrees east)", "Unseen (km)", (-180, 180), height_in=2.1)
-    chart.axes.stairs(unseen_km, np.arange(-180, 181), fill=True, color=RED, alpha=0.7)
-    chart.axes.set_xticks(range(-180, 181, 60))
+    chart.bars(np.arange(-180, 181), unseen_km, RED)
     return chart.plot(f"Where the gaps are: the unseen part of each degree ({KM_PER_DEG:.0f} km).")
 
 
 def _spacing(spacings_m: Array, swath_km: float) -> Plot:
     chart = Chart("Distance between neighboring ascending tracks (m)", "Pairs", height_in=2.3)
     counts, edges_m = np.histogram(spacings_m, bins=min(60, 5 + len(spacings_m) // 5))
-    chart.axes.stairs(counts, edges_m, fill=True, color=BLUE, alpha=0.8)
+    chart.bars(edges_m, counts)
     if edges_m[0] - np.ptp(edges_m) < 1e3 * swath_km < edges_m[-1] + np.ptp(edges_m):
-        chart.axes.axvline(1e3 * swath_km, color=GRAY, lw=1, ls="--", label="Swath")
+        chart.curve([1e3 * swath_km] * 2, [0, 2 * counts.max()], "Swath", GRAY, dashed=True)
     return chart.plot(
         f"The spacing of {counted(len(spacings_m), 'pair')} of tracks: "
         f"{spacings_m.mean():,.0f} m on average, with a standard deviation of "

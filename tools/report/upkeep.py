@@ -11,6 +11,7 @@ from nodekeeper.tools.report.charts import BLUE, GRAY, GREEN, ORANGE, PURPLE, RE
 from nodekeeper.tools.report.page import Block, Plot, Section, Table, Text, counted
 from nodekeeper.tools.report.sentences import speed
 from nodekeeper.tools.report.story import Story
+from nodekeeper.tools.scoring.digits import plain
 
 _DRAG_SAMPLES = 1000
 _NOMINAL_Q12 = 4096
@@ -34,7 +35,7 @@ def burns(story: Story) -> Section:
         ):
             if chosen.any():
                 chart.dots(days[chosen], 1e3 * sizes_mps[chosen], label, color)
-        chart.axes.set_ylim(0, 1.08e3 * sizes_mps.max())
+        chart.from_zero()
         blocks.append(chart.plot("Each burn, as the thruster delivered it."))
     if story.days:
         chart = story.chart("Δv so far (m/s)")
@@ -44,7 +45,30 @@ def burns(story: Story) -> Section:
         drag_mps = spacecraft.drag_history_mps(story.start_gps_s + drag_days * DAY_S)
         chart.line(drag_days, drag_mps, "Taken by drag", ORANGE)
         blocks.append(chart.plot("What was spent, beside what drag took."))
-    return Section("Burns", blocks)
+    return Section("Burns", blocks + _duty(story))
+
+
+def _duty(story: Story) -> list[Block]:
+    delivered, period_s = story.flight.spacecraft.burns, story.flight.briefing.grid.period_s
+    timed = sorted((b.start_gps_s, b.duration_s) for b in delivered if b.duration_s)
+    if not timed:
+        return []
+    starts_gps_s, durations_s = np.array(timed).T
+    ends_gps_s, so_far_s = starts_gps_s + durations_s, durations_s.cumsum()
+    edges_gps_s = np.column_stack([starts_gps_s, ends_gps_s]).ravel()
+    open_s = np.column_stack([so_far_s - durations_s, so_far_s]).ravel()
+    in_orbit_s = so_far_s - np.interp(ends_gps_s - period_s, edges_gps_s, open_s)
+    chart = story.chart("Thrust in one orbit (s)", height_in=2.1)
+    chart.dots(story.day(ends_gps_s), in_orbit_s)
+    if most_s := getattr(story.scenario.thruster, "max_s_per_orbit", None):
+        chart.level(most_s, "The thruster's limit")
+    chart.from_zero()
+    caption = (
+        "The thruster's duty in the orbit that ends with each burn: at most "
+        f"{plain(100 * in_orbit_s.max() / period_s, 2)} %, and "
+        f"{plain(100 * so_far_s[-1] / (story.days * DAY_S), 2)} % of the whole run."
+    )
+    return [chart.plot(caption)]
 
 
 def _burn_totals(story: Story) -> str:
@@ -55,7 +79,7 @@ def _burn_totals(story: Story) -> str:
     durations_s = [burn.duration_s for burn in spacecraft.burns]
     return (
         f"{counted(len(durations_s), 'burn')}, the longest of {max(durations_s):,.1f} s, used "
-        f"{tank_kg - spacecraft.propellant_kg:.4g} kg of the tank's {tank_kg:g} kg."
+        f"{plain(tank_kg - spacecraft.propellant_kg)} kg of the tank's {tank_kg:g} kg."
     )
 
 
@@ -72,7 +96,14 @@ def flux(story: Story) -> Section | None:
     if sent := story.flight.ground.flux_sent:
         chart.dots(story.day(at for at, _ in sent), [sfu for _, sfu in sent], "Uplinked", ORANGE)
     caption = "The flux that heats the air, and the day-old value that the ground sent."
-    return Section("Solar flux", [chart.plot(caption)])
+    slot_days = np.append(np.arange(0, story.days, 1 / 8), story.days)
+    storms = story.chart("ap", height_in=1.8)
+    storms.line(
+        slot_days, [weather.ap(story.start_gps_s + d * DAY_S) for d in slot_days], steps=True
+    )
+    storms.from_zero()
+    storm_caption = "The geomagnetic index. From about 50 it is a storm, which thickens the air."
+    return Section("Space weather", [chart.plot(caption), storms.plot(storm_caption)])
 
 
 def estimates(story: Story) -> Section | None:
@@ -135,7 +166,7 @@ def _battery(story: Story, lowest_percent: float) -> Block:
     subsystems = story.flight.subsystems
     chart = story.chart("Charge (%)", height_in=2.1)
     chart.line(story.day(subsystems.battery_gps_s), subsystems.battery_percent, width=0.9)
-    chart.axes.set_ylim(0, 104)
+    chart.y_range = (0, 104)
     return chart.plot(text)
 
 
@@ -161,9 +192,8 @@ def _windows(story: Story, kinds: dict[str, list[Window]]) -> Plot:
         spans = [(start, end) for start, end in map(story.day, shown)]
         chart.shade(spans, "", color, ((lane + 0.15) / 4, (lane + 0.85) / 4), alpha=0.6)
     burn_days = story.day(burn.start_gps_s for burn in story.flight.spacecraft.burns)
-    chart.axes.vlines(burn_days[burn_days < days], 0, 4, color=BLUE, lw=0.9, label="Burn")
-    chart.axes.set(xlim=(0, days), ylim=(0, 4))
-    chart.axes.set_yticks(np.arange(4) + 0.5, list(kinds))
-    chart.axes.grid(False)
+    chart.shade([(day, day) for day in burn_days[burn_days < days]], "Burn", BLUE, alpha=1)
+    chart.x_range, chart.y_range = (0, days), (0, 4)
+    chart.y_names = {lane + 0.5: name for lane, name in enumerate(kinds)}
     span = f" in the first {days:g} days" if days < story.days else ""
     return chart.plot(f"Where the burns fell among the windows{span}.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.bench.mission import Flown
+from nodekeeper.tools.scoring.digits import plain
 
 Figures = dict[str, float | int | None]
 
@@ -59,12 +60,15 @@ def check_requirements(flown: Flown, figures: Figures) -> list[Check]:
         # Until Mode 2 has a grid there is no error to judge, but a whole run must get that far.
         if not flown.whole and (bound.needs_whole_run or value is None):
             met = None
-        text = f"{bound.title} {'at least' if is_floor else 'at most'} {limit:g} {bound.unit}"
-        checks.append(Check(text, "none" if value is None else f"{value:.5g} {bound.unit}", met))
+        text = f"{bound.title} {'at least' if is_floor else 'at most'} {plain(limit, 6)}"
+        text += f" {bound.unit}"
+        checks.append(
+            Check(text, "none" if value is None else f"{plain(value, 5)} {bound.unit}", met)
+        )
     keep_out_m, closest_m = flown.flight.briefing.control.get("keep_out_m"), figures["closest_m"]
     if keep_out_m and isinstance(keep_out_m, int | float) and closest_m is not None:
-        text = f"Closest approach at least {keep_out_m:g} m"
-        checks.append(Check(text, f"{closest_m:.5g} m", closest_m >= keep_out_m))
+        text = f"Closest approach at least {plain(keep_out_m, 6)} m"
+        checks.append(Check(text, f"{plain(closest_m, 5)} m", closest_m >= keep_out_m))
     reason = _safe_mode_at_end(flown)
     checks.append(
         Check("Ends out of safe mode", "yes" if reason == "no" else reason, reason == "no")
