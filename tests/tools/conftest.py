@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -41,9 +42,11 @@ def open_in_browser(browser):
         page.on("request", lambda r: r.url == address or complaints.append(f"asked for {r.url}"))
         page.goto(address)
         assert complaints == []
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        assert page.locator("script").count() == 0
+        for width in (360, 1100):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert page.locator("script").count() == 1
+        assert not re.search(r"\d[.]\d+e[-+]\d", page.inner_text("main"))
         assert page.locator("main > :first-child.verdict h2").is_visible()
         return page
 

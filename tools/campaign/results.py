@@ -119,7 +119,7 @@ class Campaign:
                     c["text"]
                     for r in flown
                     for c in (r.summary or {})["requirements"]
-                    if c["met"] is None
+                    if c["met"] is None and not c.get("so_far")
                 }
             ),
             "figures": {name: _statistics(flown, name) for name in figure_names(runs)},

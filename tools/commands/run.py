@@ -152,25 +152,17 @@ def _settings(arguments: argparse.Namespace) -> dict[str, object]:
 
 
 def _print_result(result: "Result") -> None:
-    from nodekeeper.tools.report import trouble
+    from nodekeeper.tools.report import verdict
 
-    for sentence in trouble.safe_modes(result.score) + trouble.hardware(result.score):
-        print(_printable(sentence))
-    figures = result.score.figures
-    lines = [
-        ("Flown", "{days:.1f} days, {crossings:,} crossings, {maneuvers:,} maneuvers", "days"),
-        ("Track error", "{error_sd_m:.1f} m sd, {max_abs_error_m:.1f} m at worst", "error_sd_m"),
-        ("Coverage", "{coverage_percent:.3f} %, {gap_km:,.1f} km unseen", "coverage_percent"),
-        ("Spacing", "{spacing_sd_m:.1f} m sd", "spacing_sd_m"),
-        ("Δv", "{delta_v_mps:.4g} m/s; drag took {drag_delta_v_mps:.4g} m/s", "delta_v_mps"),
-    ]
-    for title, text, needs in lines:
-        if figures[needs] is not None:
-            print(f"  {title:<12} {text.format(**figures)}")
-    for check in result.score.checks:
-        word = {True: "met", False: "MISSED", None: "not judged"}[check.met]
-        detail = "the run is too short" if check.met is None else check.measured
-        print(f"  {word:<12} {_printable(check.text)} ({detail})")
+    for label, value, note in verdict.headline_figures(result):
+        print(f"  {label:<12} {value}{note and f' ({note})'}")
+    for check in sorted(result.score.checks, key=lambda check: check.met is None):
+        tone, word = verdict.mark(check)
+        detail = "needs a longer run" if tone == "neutral" else check.measured
+        word = word.upper() if tone == "missed" else word
+        print(_printable(f"  {word:<12} {check.text} ({detail})"))
+    _, headline, detail = verdict.outcome(result)
+    print(_printable(f"{headline}. {detail}".strip()))
     for note in result.notes[:5]:
         print(f"Note: {_printable(note)}")
     if len(result.notes) > 5:

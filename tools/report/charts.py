@@ -18,7 +18,7 @@ from nodekeeper.tools.report.page import Axis, Plot, Trace
 
 # Told apart with any kind of color vision (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
-GRAY = "#5d6875"
+GRAY, PALE_BLUE = "#5d6875", "#9cc5e0"
 
 _PX_PER_IN = 72
 _COLUMNS = 4000  # of a thinned line: over four years, one for each nine hours
@@ -145,8 +145,8 @@ class Chart:
     def plot(self, caption: str, to_scale: bool = False) -> Plot:
         """Finish the chart. `to_scale` draws a unit of x as long as one of y, as on a map."""
         x_range, y_range = self.x_range or self._fitted("x"), self.y_range or self._fitted("y")
-        x = Axis(self.x_label, *x_range, _X_STEPS, _ticks(x_range, self.x_names, 6))
-        y_ticks = _ticks(y_range, self.y_names, 5)
+        x = Axis(self.x_label, *x_range, _X_STEPS, _ticks(x_range, self.x_names, 7))
+        y_ticks = _ticks(y_range, self.y_names, 6)
         y = Axis(self.y_label, *y_range, self._y_steps(y_range), y_ticks)
         if to_scale:
             x, y = x._replace(steps=3600), y._replace(steps=1800)
@@ -183,7 +183,7 @@ def _path(series: _Series, x: Axis, y: Axis) -> str:
     across = (series.x - x.low) / (x.high - x.low)
     up = series.y if series.kind == "span" else (series.y - y.low) / (y.high - y.low)
     points = np.clip(np.column_stack([across, 1 - up]), -1, 2) * (x.steps, y.steps)
-    drawn = ~np.isnan(points).any(axis=1)
+    drawn = ~np.isnan(across + up)
     starts = np.append(True, ~drawn[:-1])[drawn].tolist()
     moves = np.diff(np.round(points[drawn]).astype(int), axis=0, prepend=0).tolist()
     if series.kind == "dots":  # a line of no length, with round ends

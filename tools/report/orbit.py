@@ -5,7 +5,7 @@ import numpy as np
 from nodekeeper.host_sim.coasting import mean_elements
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing
-from nodekeeper.tools.report.charts import BLUE, RED
+from nodekeeper.tools.report.charts import BLUE, PALE_BLUE, RED
 from nodekeeper.tools.report.page import Block, Plot, Section, Text
 from nodekeeper.tools.report.story import Story
 from nodekeeper.tools.report.uncontrolled import uncontrolled
@@ -42,20 +42,27 @@ def lag(story: Story) -> Section | None:
 
 
 def _height_and_tilt(story: Story, nodes: list[Crossing]) -> list[Plot]:
-    nodes = nodes[:: len(nodes) // _MOST_ELEMENT_SETS + 1]
     days = story.day(node.gps_s for node in nodes)
     axes_m, _, tilts_rad = np.array([mean_elements(node.state_eci)[:3] for node in nodes]).T
-    height = story.chart("Mean altitude (km)", height_in=2.3)
-    height.dots(days, (axes_m - EARTH_RADIUS_M) / 1e3)
-    tilt = story.chart("Inclination (degrees)", height_in=2.1)
-    tilt.dots(days, np.degrees(tilts_rad))
-    return [
-        height.plot(
-            "The true mean semi-major axis less the equatorial radius, at ascending nodes. The "
-            "gravity field scatters it from one longitude to the next."
+    # The gravity field scatters both from one longitude to the next, and repeats in a day.
+    orbits = round(360 / story.flight.briefing.grid.dlong_deg)
+    every = slice(None, None, len(nodes) // _MOST_ELEMENT_SETS + 1)
+    plots = []
+    for label, values, caption in (
+        (
+            "Mean altitude (km)",
+            (axes_m - EARTH_RADIUS_M) / 1e3,
+            "The true mean semi-major axis, less the equatorial radius.",
         ),
-        tilt.plot("The true mean inclination."),
-    ]
+        ("Inclination (degrees)", np.degrees(tilts_rad), "The true mean inclination."),
+    ):
+        chart = story.chart(label, height_in=2.2)
+        chart.dots(days[every], values[every], "At a node", PALE_BLUE)
+        if len(nodes) > orbits:
+            x, y = (np.convolve(v, np.ones(orbits) / orbits, "valid") for v in (days, values))
+            chart.line(x[every], y[every], "Over a day")
+        plots.append(chart.plot(caption))
+    return plots
 
 
 def left_alone(story: Story) -> Section | None:
@@ -69,11 +76,11 @@ def left_alone(story: Story) -> Section | None:
     height.line(alone.days, -below_km, "Left alone", RED)
     height.level(0, "As flown", BLUE)
     ending = (
-        f"re-entered on about day {alone.days[-1]:,.0f}"
-        if alone.reenters
-        else f"ended {plain(abs(east_km[-1]), 3)} km {'east' if east_km[-1] > 0 else 'west'} of "
-        f"this track, and {plain(abs(below_km[-1]), 3)} km {'lower' if below_km[-1] > 0 else 'higher'}"
+        f"ended {plain(abs(east_km[-1]), 3)} km {'east' if east_km[-1] > 0 else 'west'} of this "
+        f"track and {plain(abs(below_km[-1]), 3)} km {'lower' if below_km[-1] > 0 else 'higher'}"
     )
+    if alone.reenters:
+        ending = f"re-entered on about day {alone.days[-1]:,.0f}"
     blocks: list[Block] = [
         Text(f"With no burn, the same satellite would have {ending}."),
         track.plot("Estimated, not flown: the same orbit less its burns along the track."),

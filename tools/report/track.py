@@ -4,11 +4,10 @@ import numpy as np
 
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.tools.design.coverage import EQUATOR_KM, KM_PER_DEG, coverage_percent
-from nodekeeper.tools.report.charts import GRAY, ORANGE, RED, Chart
+from nodekeeper.tools.report.charts import BLUE, GRAY, ORANGE, PALE_BLUE, RED, Chart
 from nodekeeper.tools.report.page import Block, Plot, Section, Text, counted
 from nodekeeper.tools.report.story import Story
-
-_PALE_BLUE = "#9cc5e0"
+from nodekeeper.tools.scoring.so_far import perfect_longitudes_deg
 
 
 def track_error(story: Story) -> Section:
@@ -31,7 +30,7 @@ def track_error(story: Story) -> Section:
     caption = "The true error at each scored node, and what the flight code believed."
     if briefing.signature and not briefing.reference:
         pattern_m = np.array([briefing.signature.at(row.crossing)[0] for row in rows])
-        chart.dots(node_days, errors_m, "Truth", _PALE_BLUE)
+        chart.dots(node_days, errors_m, "Truth", PALE_BLUE)
         chart.dots(node_days, errors_m - pattern_m, "Truth less gravity's pattern")
         caption += (
             " The gravity field moves each node by a fixed pattern, which no burn should chase."
@@ -51,10 +50,9 @@ def coverage(story: Story) -> Section | None:
     if not swath_km or not score.rows:
         return None
     longitudes_deg = np.array([row.crossing.longitude_deg for row in score.rows])
-    blocks: list[Block] = [
-        _growth(story, longitudes_deg, swath_km),
-        _gaps(longitudes_deg, swath_km),
-    ]
+    blocks: list[Block] = [_growth(story, longitudes_deg, swath_km)]
+    if story.result.flown.whole:  # until then, nearly all of it is still to be flown
+        blocks.append(_gaps(longitudes_deg, swath_km))
     if len(score.spacings_m) > 1:
         blocks.append(_spacing(np.array(score.spacings_m), swath_km))
     else:
@@ -67,13 +65,21 @@ def coverage(story: Story) -> Section | None:
 def _growth(story: Story, longitudes_deg: Array, swath_km: float) -> Plot:
     counts = np.unique(np.linspace(1, len(longitudes_deg), 80).astype(int))
     days = story.day(story.result.score.rows[count - 1].crossing.gps_s for count in counts)
-    percents = [coverage_percent(longitudes_deg[:count], swath_km) for count in counts]
+    crossings, step_deg = story.flight.spacecraft.crossings, story.flight.briefing.grid.dlong_deg
     chart = story.chart("Equator seen (%)", height_in=2.1)
-    chart.line([0, *days], [0, *percents], "Seen")
-    if wanted := story.scenario.requirements.min_coverage_percent:
-        chart.level(wanted, "Required of the whole scenario")
-    chart.y_range = (0, 104)
-    return chart.plot(f"The share of the equator within {swath_km / 2:g} km of a crossing.")
+    for tracks_deg, label, color, width in (
+        (perfect_longitudes_deg(crossings, step_deg), "A perfect grid", PALE_BLUE, 4),
+        (longitudes_deg, "Flown", BLUE, 1.3),
+    ):
+        percents = [coverage_percent(tracks_deg[:count], swath_km) for count in counts]
+        chart.line([0, *days], [0, *percents], label, color, width=width)
+    if story.result.flown.whole and (wanted := story.scenario.requirements.min_coverage_percent):
+        chart.level(wanted, "Required")
+    chart.from_zero()
+    return chart.plot(
+        f"The share of the equator within {swath_km / 2:g} km of a crossing, beside what as many "
+        "crossings see on a grid that is held perfectly."
+    )
 
 
 def unseen_km_by_degree(longitudes_deg: Array, swath_km: float) -> Array:

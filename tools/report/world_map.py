@@ -27,7 +27,8 @@ def ground_track(story: Story) -> Section | None:
     chart.y_range = (-90, 90)
     chart.x_names = {deg: f"{deg}°".replace("-", "−") for deg in range(-120, 121, 60)}
     chart.y_names = {deg: f"{deg}°".replace("-", "−") for deg in range(-60, 61, 30)}
-    chart.area(*_land_deg(), color=_LAND)
+    east_deg, north_deg = _land_deg()
+    chart.area(east_deg, north_deg, color=_LAND)
     label = "The first day" if story.days > 1 else "Track"
     chart.curve(*across_the_date_line(*_beneath_deg(story, times_gps_s)), label, BLUE, width=0.6)
 

@@ -16,6 +16,8 @@ class Check:
     text: str
     measured: str
     met: bool | None
+    so_far: bool = False
+    """It stands in for a whole-length requirement in a short run. None is then off course."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,8 @@ def check_requirements(flown: Flown, figures: Figures) -> list[Check]:
         if not flown.whole and (bound.needs_whole_run or value is None):
             met = None
         text = f"{bound.title} {'at least' if is_floor else 'at most'} {plain(limit, 6)}"
-        text += f" {bound.unit}"
-        checks.append(
-            Check(text, "none" if value is None else f"{plain(value, 5)} {bound.unit}", met)
-        )
+        measured = "none" if value is None else f"{plain(value, 5)} {bound.unit}"
+        checks.append(Check(f"{text} {bound.unit}", measured, met))
     keep_out_m, closest_m = flown.flight.briefing.control.get("keep_out_m"), figures["closest_m"]
     if keep_out_m and isinstance(keep_out_m, int | float) and closest_m is not None:
         text = f"Closest approach at least {plain(keep_out_m, 6)} m"

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from nodekeeper.tools.design.coverage import (
 )
 from nodekeeper.tools.scoring.relative_motion import at_nodes, closest_approach_m
 from nodekeeper.tools.scoring.requirements import Check, Figures, check_requirements
+from nodekeeper.tools.scoring.so_far import check_so_far, perfect_longitudes_deg
 
 __all__ = ["Check", "NodeRow", "Score", "match_nodes", "score"]
 
@@ -92,6 +94,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
     owed_mps = spacecraft.drag_delta_v_mps + _climb_mps(briefing)
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
     swath_km = scenario.grid.swath_km if rows else None
+    perfect_deg = perfect_longitudes_deg(spacecraft.crossings, briefing.grid.dlong_deg)
     spacings_m = _spacings_m(rows, briefing.grid.dlong_deg, swath_km) if swath_km else []
     reason, safe_gps_s = flight.first_safe_mode or (None, None)
     figures: Figures = {
@@ -99,6 +102,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "crossings": len(rows),
         "coverage_percent": coverage_percent(longitudes_deg, swath_km) if swath_km else None,
         "gap_km": float(gaps_km(longitudes_deg, swath_km).sum()) if swath_km else None,
+        "perfect_coverage_percent": coverage_percent(perfect_deg, swath_km) if swath_km else None,
         "spacing_sd_m": float(np.std(spacings_m)) if len(spacings_m) > 1 else None,
         "error_sd_m": float(np.std(errors_m)) if len(errors_m) > 1 else None,
         "measured_error_sd_m": float(np.std(measured_m)) if len(measured_m) > 1 else None,
@@ -117,7 +121,9 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         **_formation_figures(spacecraft, leader, settled_gps_s),
     }
     figures["days_between_maneuvers"] = (figures["days"] or 0) / (figures["maneuvers"] or 1)
-    return Score(rows, spacings_m, figures, check_requirements(flown, figures), safe_mode=reason)
+    on_grid = [row.crossing for row in dropwhile(lambda row: row.error_m is None, settled)]
+    checks = check_requirements(flown, figures) + check_so_far(flown, figures, on_grid)
+    return Score(rows, spacings_m, figures, checks, safe_mode=reason)
 
 
 def _hardware_figures(machines: list[Packet]) -> Figures:

@@ -77,7 +77,7 @@ def packet(name, **given):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_verdict_comes_first_and_no_figure_is_undefined(kind):
     assert re.search(r"<h2>(.*?)</h2>", report(kind))[1] == KINDS[kind][0]
-    assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'src="data:[^"]*"', "", report(kind)))
+    assert not re.search(r"\b(nan|None|inf)\b", report(kind))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -85,14 +85,14 @@ def test_it_opens_offline_with_no_console_error(kind, open_in_browser, tmp_path)
     (tmp_path / "report.html").write_text(report(kind), encoding="utf-8")
     page = open_in_browser(tmp_path / "report.html")
     assert page.inner_text("h1") == flown(kind).summary["scenario"]
-    assert page.locator("figure img").count() >= 2
+    assert page.locator("figure .data").count() >= 2
 
 
 def test_sections_appear_only_when_they_have_something_to_say():
     for title, shown, hidden in (
         ("Coverage", "busy", "no swath"),
         ("Battery and windows", "busy", "advise"),
-        ("Plane and shape", "busy", "advise"),
+        ("Without control", "busy", "advise"),
         ("Plans", "advise", "busy"),
     ):
         assert f"<h2>{title}</h2>" in report(shown)

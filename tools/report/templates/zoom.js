@@ -75,10 +75,10 @@ class Plot {
     figure.classList.toggle("zoomed", isZoomed);
     part(".data").setAttribute("viewBox", `${left} ${top} ${width} ${bottom - top}`);
     part(".spans").setAttribute("viewBox", `${left} 0 ${width} ${y.steps}`);
-    drawTicks(part(".x"), x.at(from), x.at(to), 6, (tick, at) => tick.setAttribute("x", `${at}%`));
+    drawTicks(part(".x"), x.at(from), x.at(to), 7, (tick, at) => tick.setAttribute("x", `${at}%`));
     if (!fitsY) return;
     const [low, high] = [y.at(1 - bottom / y.steps), y.at(1 - top / y.steps)];
-    drawTicks(part(".y"), low, high, 5, (tick, at) => tick.setAttribute("y", `${100 - at}%`));
+    drawTicks(part(".y"), low, high, 6, (tick, at) => tick.setAttribute("y", `${100 - at}%`));
   }
 }
 

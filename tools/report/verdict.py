@@ -1,0 +1,67 @@
+"""A run's verdict in words, for the terminal and the page alike."""
+
+from nodekeeper.tools.api import Result
+from nodekeeper.tools.report import trouble
+from nodekeeper.tools.report.page import Figure, Mark, Tone, counted
+from nodekeeper.tools.report.sentences import speed
+from nodekeeper.tools.scoring.digits import plain
+from nodekeeper.tools.scoring.requirements import Check
+
+
+def mark(check: Check) -> Mark:
+    if check.met is None:
+        return Mark("stopped", "off course") if check.so_far else Mark("neutral", "later")
+    return Mark("met", "met") if check.met else Mark("missed", "missed")
+
+
+def outcome(result: Result) -> tuple[Tone, str, str]:
+    """Return the tone, a headline and its detail. Safe mode is told before all else."""
+    tone, headline, detail = _of_requirements(result)
+    if stops := trouble.safe_modes(result.score):
+        detail = " ".join([*stops, f"{headline}:" if detail else f"{headline}.", detail])
+        tone, headline = "missed" if tone == "missed" else "stopped", "Entered safe mode"
+    return tone, headline, " ".join([detail, *trouble.hardware(result.score)]).strip()
+
+
+def _of_requirements(result: Result) -> tuple[Tone, str, str]:
+    checks, days = result.score.checks, result.score.figures["days"] or 0
+    missed = [check.text for check in checks if check.met is False]
+    if (stopped_by := result.flown.stopped_by) is not None:
+        cause = str(stopped_by).rstrip(".") or "it was interrupted"
+        detail = f"The run ended on day {days:.2f}: {cause}. This is what had been flown."
+        return "missed" if missed else "stopped", "Stopped early", detail
+    if missed:
+        return "missed", f"{counted(len(missed), 'requirement')} missed", f"{'; '.join(missed)}."
+    if off_course := [check.text for check in checks if check.so_far and check.met is None]:
+        detail = f"{'; '.join(off_course)}. The rest of the scenario may make up for it."
+        return "stopped", "Off course so far", detail
+    later = counted(sum(check.met is None for check in checks), "requirement")
+    if any(check.so_far for check in checks):
+        detail = f"These {plain(days)} days are on course. The whole scenario must settle {later}."
+        return "met", "Requirements met so far", detail
+    if any(check.met is None for check in checks):
+        detail = f"Nothing was missed in {plain(days)} days, but a longer run must settle {later}."
+        return "neutral", "Not judged: the run is too short", detail
+    return "met", "Requirements met", ""
+
+
+def headline_figures(result: Result) -> list[Figure]:
+    values, spacecraft = result.score.figures, result.flown.flight.spacecraft
+
+    def figure(label: str, key: str, shape: str, note: str = "") -> list[Figure]:
+        value = values[key]
+        return [] if value is None else [Figure(label, shape.format(value), note.format(**values))]
+
+    coverage = ("{:.3f} %", "{gap_km:,.1f} km unseen")
+    if not result.flown.whole:
+        coverage = ("{:.2f} % so far", "a perfect grid: {perfect_coverage_percent:.2f} %")
+    spent = speed(values["delta_v_mps"] or 0)
+    return [
+        *figure("Flown", "days", "{:,.1f} days", "{crossings:,} crossings"),
+        *figure("Track error", "error_sd_m", "{:,.1f} m sd", "{max_abs_error_m:,.0f} m at worst"),
+        *figure("Coverage", "coverage_percent", *coverage),
+        *figure("Spacing", "spacing_sd_m", "{:,.1f} m sd", "of neighboring tracks"),
+        Figure("Δv", spent, f"drag took {speed(spacecraft.drag_delta_v_mps)}"),
+        *figure("Maneuvers", "maneuvers", "{:,}", counted(len(spacecraft.burns), "burn")),
+        *(figure("Resets", "resets", "{:,}") if values["resets"] else []),
+    ]
