@@ -25,7 +25,7 @@ def test_an_install_flies_tmla_from_an_empty_folder(way: str, tmp_path: Path) ->
         words = ["run", "tmla", "--obc", obc, "--days", "1", "--out", obc]
         call(programs / "nodekeeper", *words, **changes)
         assert json.loads((empty / obc / "summary.json").read_text())["maneuvers"] > 0
-        assert "<img" in (empty / obc / "report.html").read_text()
+        assert "<figure" in (empty / obc / "report.html").read_text()
         return (empty / obc / "telemetry.bin").read_bytes()
 
     call(sys.executable, "-m", "venv", programs.parent)

@@ -19,8 +19,8 @@ _FLATTENING = 1 / 298.257223563
 
 
 def ground_track(story: Story) -> Section | None:
-    days = min(story.days, 1.0)
-    times_gps_s = story.start_gps_s + np.arange(0, days * DAY_S, _STEP_S)
+    last_gps_s = min(story.start_gps_s + DAY_S, story.flight.spacecraft.gps_s)
+    times_gps_s = np.arange(story.start_gps_s, last_gps_s, _STEP_S)
     if len(times_gps_s) < 2:
         return None
     chart = Chart("Longitude (degrees east)", "Latitude", (-180, 180))
