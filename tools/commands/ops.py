@@ -6,7 +6,7 @@ import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.tools.readers.options import OrbitOptions, add_orbit_arguments
@@ -36,6 +36,15 @@ _SEND = """commands:
 A TIME is UTC, such as 2024-08-03T12:00, or a span after the newest telemetry, such as +6h."""
 
 
+class _Step(argparse.ArgumentParser):
+    def parse_known_args(self, *words: Any, **named: Any) -> Any:  # noqa: ANN401 - as argparse's
+        """The values of `send` may also follow its options."""
+        found, rest = super().parse_known_args(*words, **named)
+        if "values" in found and not any(word.startswith("--") for word in rest):
+            found.values, rest = [*found.values, *rest], []
+        return found, rest
+
+
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "ops",
@@ -44,7 +53,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         epilog="Exit status: 0 done; 1 an upload or a command was refused, or a pass ended early; "
         "2 bad input or a failed tool.",
     )
-    steps = parser.add_subparsers(metavar="STEP", required=True)
+    steps = parser.add_subparsers(metavar="STEP", required=True, parser_class=_Step)
 
     def step(name: str, handler: Callable[..., int], text: str) -> argparse.ArgumentParser:
         one = steps.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")

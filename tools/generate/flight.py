@@ -2,8 +2,10 @@
 
 import textwrap
 from binascii import crc_hqx
+from collections import Counter
 
 from nodekeeper.hil.dictionary import TYPES, Dictionary, Field, PacketType
+from nodekeeper.host_sim.errors import ToolError
 
 NOTICE = "Generated from firmware/dictionary.toml by `make generate`. Do not edit."
 _LOOSENS = {"up": "-1", "down": "1", "any": "0", None: "None"}
@@ -40,6 +42,9 @@ def codes(dictionary: Dictionary) -> str:
     kept = sum(1 << p.apid - min(telemetry) for p in dictionary.group("telemetry") if p.kept)
     timeable = sum(1 << p.apid - min(commands) for p in dictionary.group("command") if not p.direct)
     lines += [f"KEPT_TELEMETRY = {kept}", f"TIMEABLE_COMMANDS = {timeable}"]
+    names = Counter(line.split()[0] for line in lines if line)
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise ToolError(f"the dictionary gives two meanings to {', '.join(twice)}")
     return _module("Numbers on the bus. The build writes them into the code that uses them.", lines)
 
 

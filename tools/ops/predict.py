@@ -158,9 +158,7 @@ class _Twins:
         for order in self._orders:
             then.append((end_gps_s + 2, order.command))
             if order not in history.orders:
-                self.notes.append(
-                    f"The burn of command {order.number} is taken to be sent in time."
-                )
+                self.notes.append(f"The burn of command {order.number} is taken to be sent.")
         return [*((end_gps_s, command) for command in first), *then]
 
     def fly_nominal(self) -> SpacecraftModel:

@@ -162,9 +162,13 @@ class Status:
         if history.has_lost_its_upload:
             found.append("The computer has lost what it was told. `ops plan` sends it again.")
         if plan := history.awaiting:
+            approval = "approve", {"maneuver": plan["maneuver"]}
+            is_queued = any(e.command == approval for e in queue.waiting(history.archive))
             found.append(
                 f"Maneuver {plan['maneuver']} ({speed(plan['delta_v_umps'] / 1e6)}) awaits "
                 f"approval, and would start at {when(plan.gps_s + plan['start_in_s'])}."
+                + " The approval is in the queue."
+                * is_queued
             )
         if history.setting("inhibit"):
             found.append("Burns are inhibited.")

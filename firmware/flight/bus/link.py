@@ -117,7 +117,7 @@ class Downlink(Telemetry):
         kept, packet, count = self.kept, self.packet, 0
         first = position = kept.first_from(number, position)
         work = 0
-        while position < kept.end and work < codes.RECALL_BYTES:
+        while position < kept.end and work < codes.BACKLOG_PART_BYTES:
             length = kept.read(position, packet)
             position += length or 1
             work += length or _SKIP_COST

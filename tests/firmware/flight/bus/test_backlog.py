@@ -36,6 +36,7 @@ def test_a_ring_that_has_wrapped_gives_its_newest_packets_whole(holding):
     found, _ = recall(holding)
     assert 8100 < sum(map(len, found)) < sum(map(len, sent))
     assert found == sent[-len(found) :]
+    assert len(holding.packets("backlog")) <= 12
 
 
 def test_after_a_power_cut_the_grounds_old_place_skips_nothing(desk):
