@@ -229,6 +229,7 @@ class Commands:
         if period_s and not self.guard.may_climb(period_s, half_period_ms // 500):
             return self._refuse(codes.TABLE_FAULT_FAR_FROM_ORBIT)
         self._abort_plan()
+        self.clock.settle(False)  # the anchor is given in the weeks as they are numbered now
         self.grid.receive(packet, self.clock)
         self.guard.take_grid()
         self.reference.count = 0  # its steps were the old grid's

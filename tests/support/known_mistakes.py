@@ -1,0 +1,121 @@
+"""Mistakes that once did harm, what must come of each, and a way to switch the guard off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mistakes import MISSIONS, Mission, Trial, clean
+
+from nodekeeper.firmware.flight.estimation.track import Track
+from nodekeeper.firmware.flight.guard.guard import Guard
+from nodekeeper.firmware.flight.plan import NEVER_S
+
+_PRECISION = MISSIONS["precision"].but(days=3)
+
+
+@dataclass(frozen=True)
+class Known:
+    mission: Mission
+    mistake: dict
+    check: Callable[[Trial], None]
+
+    def fly(self, obc="unix"):
+        """Fly it, and assert the promise and its own check."""
+        trial = Trial(self.mission, [self.mistake], obc)
+        assert trial.breach() is None, trial.breach()
+        self.check(trial)
+        return trial
+
+
+def stops(reason, within_hours=24):
+    def check(trial):
+        assert trial.safe_mode == reason
+        stopped_day = trial.figures["safe_mode_day"]
+        assert 24 * (stopped_day - trial.mistakes[0]["day"]) < within_hours
+        assert all(trial.day(burn.start_gps_s) < stopped_day for burn in trial.burns)
+
+    return check
+
+
+def shrugs_off(event):
+    """It is reported, and costs under 100 m of track and 0.02 m/s."""
+
+    def check(trial):
+        assert trial.safe_mode is None
+        assert event is None or trial.events(event)
+        assert trial.extra_track_m() < 100
+        assert trial.figures["delta_v_mps"] < clean(trial.mission).figures["delta_v_mps"] + 0.02
+
+    return check
+
+
+def _refuses_the_grid(trial):
+    assert "far_from_orbit" in "".join(trial.flight.ground.refusals)
+    shrugs_off(None)(trial)
+
+
+def _holds_off_and_returns(trial):
+    (fault,) = trial.mistakes
+    changes_mps = [event["value"] / 1000 for event in trial.events("orbit_changed")]
+    assert len(changes_mps) == 1
+    assert abs(changes_mps[0] - fault["delta_v_mps"]) < 0.03
+    # One burn may leave before the first node can show the change.
+    assert not [b for b in trial.burns if 1.5 < 24 * (trial.day(b.start_gps_s) - fault["day"]) < 12]
+    assert len(trial.events("grid_anchored")) == 1
+    assert abs(trial.result.score.rows[-2].error_m or trial.result.score.rows[-1].error_m) < 300
+
+
+def mistagged(tag_s, day=1.5, start="2008-06-01"):
+    fault = {"kind": "time-tag", "day": day, "tag_s": tag_s}
+    return Known(_PRECISION.but(start=start), fault, shrugs_off(None))
+
+
+KNOWN = {
+    "cross-track sign reversed in a turn": Known(
+        MISSIONS["turn"].but(days=4), {"kind": "cross-reversed", "day": 1}, stops("cross_reversed")
+    ),
+    "bus clock a week ahead": Known(
+        _PRECISION.but(control__lowering=True),
+        {"kind": "clock-week", "day": 1},
+        shrugs_off("weeks_renumbered"),
+    ),
+    "grid step mistyped": Known(
+        _PRECISION, {"send": "grid", "day": 1, "dlong_deg": 23.76}, _refuses_the_grid
+    ),
+    "one node tagged 0.3 s late": mistagged(0.3),
+    "one node tagged 0.1 s early": mistagged(-0.1),
+    "valve stuck open": Known(_PRECISION, {"kind": "valve-stuck", "day": 1}, stops("valve_stuck")),
+    "thruster mounted backward": Known(
+        _PRECISION, {"kind": "thrust-reversed", "day": 0}, stops("thrust_reversed", 36)
+    ),
+    "thruster of CBERS mounted backward": Known(
+        MISSIONS["deadband"], {"kind": "thrust-reversed", "day": 0}, stops("thrust_reversed", 72)
+    ),
+    "avoidance burn not announced": Known(
+        _PRECISION.but(days=4),
+        {"kind": "foreign-burn", "day": 1, "delta_v_mps": -0.1},
+        _holds_off_and_returns,
+    ),
+    "dead thruster": Known(_PRECISION, {"kind": "thrust-none", "day": 1}, stops("thruster_dead")),
+    "dead thruster of a close follower": Known(
+        Mission("close-formation", 2).but(formation__above_m=-10),
+        {"kind": "thrust-none", "day": 0},
+        stops("thruster_dead", 36),
+    ),
+}
+
+
+def switch_guard_off(monkeypatch):
+    """Make the `cpython` target grant every plan, check no answer and believe one witness."""
+    for name, method in {
+        "see": lambda *_: None,
+        "fit": lambda _, plan: plan.delta_v_umps(),
+        "permits": lambda *_: True,
+        "may_turn": lambda _: True,
+        "may_climb": lambda *_: True,
+        "is_holding": lambda _: False,
+        "backstop_s": lambda *_: NEVER_S,
+    }.items():
+        monkeypatch.setattr(Guard, name, method)
+    monkeypatch.setattr(
+        Track, "_witness", lambda track, node: abs(track.estimator.surprise_mm(node)) > 0
+    )
