@@ -9,6 +9,7 @@ while True:
 from .bus.clock import WEEK_S, take_ordinary_tick
 from .bus.link import READ, apid_of
 from .commands import Commands
+from .effort import REPORTS, STEP
 from .generated import codes
 from .generated.layouts import CRC_TABLE
 from .guidance import Guidance
@@ -49,11 +50,13 @@ class Computer:
         self.guard = parts.guard
         self.valve = parts.valve
         self.sequencer = parts.sequencer
+        self.effort = parts.effort
         self.guidance = Guidance(parts)
         self.commands = Commands(parts, self.guidance)
         self.memory = Memory(board, parts, self.commands)
         self.due_s = 0  # when a tick next has work to do
         self.housekeeping_s = self.machine_s = 0
+        self.has_node = False  # whose turn is under way
         self._boot()
 
     def _boot(self) -> None:
@@ -110,7 +113,7 @@ class Computer:
         now_s = int(clock.week_start_s) + tow_s
         clock.now_s = now_s
         if now_s >= int(self.due_s):
-            self._work(False)
+            self._work()
 
     def _take_odd_tick(self) -> None:
         clock, packet = self.clock, self.link.packet
@@ -125,7 +128,7 @@ class Computer:
                     self.sequencer.abort()
             if clock.jump_s:
                 self._follow_clock_step()
-            self._work(False)
+            self._work()
         else:
             self.events.report(codes.EVENT_CLOCK_DOUBTED, clock.jump_s)
 
@@ -141,30 +144,38 @@ class Computer:
             self.grid.due_s = clamp(
                 subtract(self.grid.due_s, self.navigator.early_s), -NEVER_S, NEVER_S
             )
-        self.guidance.run(node)
+        self.guidance.take(node)
+        self.has_node = True
+        self._work()
+
+    def _work(self) -> None:
+        """Do whatever is due and fits in this step, save, and only then command the thruster."""
+        guidance, now_s = self.guidance, self.clock.now_s
+        self.health.note_uptime(now_s)
+        if self.timetable.due_s() <= now_s < guidance.burn_due_s() and self.effort.take(STEP):
+            self._run_timed()
+        if guidance.work():
+            self.memory.save_state()
+        self.sequencer.command()
+        if not guidance.is_in_turn():
+            if self.has_node:
+                self._rest_receiver()
+            if now_s >= self.housekeeping_s and self.effort.take(REPORTS):
+                self._keep_house()
+        self._schedule()
+
+    def _rest_receiver(self) -> None:
+        self.has_node = False
         if self.guidance.upsets_timing():
             self.navigator.forget_timing()
         sleep_s = self.navigator.sleep_s()
         if sleep_s > 0:
             self.down.receiver(sleep_s)
-        self._work(True)
-
-    def _work(self, changed: bool) -> None:
-        """Do whatever is due, save, and only then command the thruster."""
-        guidance, now_s = self.guidance, self.clock.now_s
-        self.health.note_uptime(now_s)
-        if now_s >= self.timetable.due_s() and not changed:  # a node's step is long enough
-            self._run_timed()
-        if guidance.work() or changed:
-            self.memory.save_state()
-        self.sequencer.command()
-        if now_s >= self.housekeeping_s:
-            self._keep_house()
-        self._schedule()
 
     def _run_timed(self) -> None:
         """One in a tick. It leaves the timetable last, so a reset cannot lose a new setting."""
         if self.clock.is_trusted():
+            self.guidance.drop_search()
             self.commands.run_timed(self.link.packet)
             self.memory.save_settings()
             self.memory.save_state()
@@ -172,6 +183,8 @@ class Computer:
     def _schedule(self) -> None:
         # Housekeeping usually rides on a node's step. This is for when none comes.
         due_s = min(self.guidance.due_s(), self.housekeeping_s + _LONGEST_IDLE_S)
+        if self.has_node:
+            due_s = self.clock.now_s
         self.due_s = min(due_s, self.timetable.due_s())
 
     def _take_other(self, apid: int) -> None:
@@ -200,6 +213,7 @@ class Computer:
             self.events.report(codes.EVENT_KEY_CHANGED, signing.counter)
         if genuine:
             commands.table_fault = codes.TABLE_FAULT_NONE
+            self.guidance.drop_search()  # which began under the old settings
             result = self._execute(apid)
             signing.remember(result)
         if result != codes.RESULT_ACCEPTED:

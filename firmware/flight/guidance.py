@@ -1,5 +1,9 @@
-"""One turn of the loop: node → error → the law proposes → the arbiter decides → a plan."""
+"""One turn of the loop: node → error → the law proposes → the arbiter decides → a plan.
 
+A turn is too long for one step, so it takes a few ticks: see effort.py.
+"""
+
+from .effort import BURN, PROPOSAL, REPORTS, STEP
 from .generated import codes
 from .laws.follower import Follower
 from .laws.law import Law
@@ -15,6 +19,12 @@ _UPSETS_TIMING_UMPS = const(1000000)
 _LONGEST_ORDER_MS = const(100000000)
 _SEEN_STEPS = const(3)
 _MANEUVER_MASK = const(0xFFFFFF)
+
+# What comes next in a turn. None of it is saved until the turn is over.
+_OVER = const(0)
+_MEASURE = const(1)
+_PLAN = const(2)
+_SEARCH = const(3)
 
 
 class Guidance:
@@ -41,6 +51,12 @@ class Guidance:
         self.guard = parts.guard
         self.valve = parts.valve
         self.laws = parts.laws
+        self.engine = parts.engine
+        self.search = parts.search
+        self.effort = parts.effort
+        self.stage = _OVER
+        self.node: Node | None = None  # of the turn; None if it did not come, or is not believed
+        self.has_news = False  # for the burn that the thruster holds
 
     def receive(self, packet: bytearray) -> bool:
         """Take a checked packet from another unit. Return whether there is anything to save."""
@@ -55,35 +71,84 @@ class Guidance:
             self.status.receive_windows(packet)
         elif apid == codes.APID_LEADER:
             self.leader.receive(packet)
-        return (apid == codes.APID_POWER or apid == codes.APID_WINDOWS) and self._is_bad_news()
+        if apid == codes.APID_POWER or apid == codes.APID_WINDOWS:
+            # After a reset the reports come one by one, so the last check is left to judge them.
+            self.has_news = self.sequencer.is_held() and self.status.is_complete()
+        return self.has_news and self._weigh_news()
 
-    def _is_bad_news(self) -> bool:
-        """After a reset the reports come one by one, so the last check is left to judge them."""
-        return self.status.is_complete() and self.sequencer.reconsider()
+    def _weigh_news(self) -> bool:
+        self.has_news = not self.effort.take(self.engine.work + REPORTS // 2)
+        return not self.has_news and self.sequencer.reconsider()
+
+    def take(self, node: Node | None) -> None:
+        """Begin a turn with a node, or with None for one that did not come."""
+        self.node, self.stage = node, _MEASURE
+
+    def is_in_turn(self) -> bool:
+        return self.stage != _OVER
+
+    def drop_search(self) -> None:
+        """Forget a plan that is not yet decided. The next node plans anew."""
+        if self.stage == _SEARCH:
+            self.stage = _OVER
+
+    def burn_due_s(self) -> int:
+        """Return when `work` next has something to do that cannot wait."""
+        return -NEVER_S if self.has_news else min(self.sequencer.due_s(), self._order_due_s())
 
     def due_s(self) -> int:
         """Return when `work` next has something to do."""
-        due_s = min(min(self.sequencer.due_s(), self.track.overdue_s()), self.leader.due_s())
-        return min(min(due_s, self.valve.from_s), self._order_due_s())
+        if self.stage != _OVER:
+            return self.clock.now_s
+        due_s = min(min(self.burn_due_s(), self.track.overdue_s()), self.leader.due_s())
+        return min(due_s, self.valve.from_s)
 
     def work(self) -> bool:
         """Do what the clock has made due. Return whether there is anything to save."""
         self.valve.run()
-        changed = self.clock.now_s >= self.track.overdue_s()
-        if changed:
-            self.run(None)
-        if self.clock.now_s >= self._order_due_s():
-            changed = self._obey()
-        changed = self.enforce() or changed
+        changed = self.has_news and self._weigh_news()
+        if self.clock.now_s >= self.burn_due_s():
+            changed = self._run_burn() or changed
+        if self.stage == _OVER and self.clock.now_s >= self.track.overdue_s():
+            self.take(None)
+        if self.stage != _OVER or self.clock.now_s >= self.leader.due_s():
+            changed = self._go_on() or changed
+        return self.enforce() or changed
+
+    def _run_burn(self) -> bool:
         sequencer, burn_number = self.sequencer, self.sequencer.burn_number
+        self.effort.spend(BURN + self.engine.work)
+        changed = self.clock.now_s >= self._order_due_s() and self._obey()
+        changed = self.enforce() or changed
         if sequencer.run():
             if sequencer.burn_number != burn_number:
                 self.relative.note_burn(self.plan.burns[sequencer.index])
             return True
-        if changed or self.clock.now_s < self.leader.due_s():
-            return changed
-        planned = self._follow()
-        return self.enforce() or planned
+        return changed
+
+    def _go_on(self) -> bool:
+        """Take the turn as far as this step allows. Return whether there is anything to save.
+
+        A fault in here is contained.
+        """
+        stage, law = self.stage, self.laws[self.parameters.law]
+        if stage != _SEARCH and not self.effort.take(STEP if stage == _MEASURE else PROPOSAL):
+            return False
+        self.stage = _OVER
+        try:
+            if stage == _MEASURE:
+                self._measure(self.node, law)
+            elif stage == _SEARCH:
+                self._decide()
+            elif stage == _OVER:
+                return self._follow(law)
+            elif not isinstance(law, Follower) and self._may_plan():
+                self._plan(self.node, law)
+        except Exception as fault:  # noqa: BLE001 - reported, counted, and ends in safe mode
+            self.health.count_law_fault(fault)
+            if stage == _MEASURE and self.node is None:
+                self.track.forget()  # or the same missed node would be due for ever
+        return self.stage == _OVER
 
     def enforce(self) -> bool:
         """Do what a new safe mode or the guard calls for. Return whether it did anything."""
@@ -112,6 +177,7 @@ class Guidance:
         if sequencer.is_busy():
             sequencer.abort()
         sequencer.finish()
+        self.drop_search()
         plan.begin(self.clock.now_s)
         order.propose(plan)
         burn = plan.burns[0]
@@ -137,41 +203,29 @@ class Guidance:
             self.events.report(codes.EVENT_ORDER_FAILED, burn.along_umps // 1000)
         return True
 
-    def _follow(self) -> bool:
-        """Measure against the leader in one tick, and plan in the next. A fault is contained."""
-        law, leader = self.laws[self.parameters.law], self.leader
+    def _follow(self, law: Law) -> bool:
+        """Measure against the leader in one tick, and plan in the next."""
+        leader = self.leader
         leader.wake_s = NEVER_S
-        try:
-            paired = leader.pair()
-            if isinstance(law, Follower) and paired:
-                if self.sequencer.is_uncommitted() and not (
-                    self.relative.is_locked() or self.plan.is_ordered()
-                ):
-                    self.sequencer.contradict()  # the leader is not where the plan took it to be
-                law.see_leader()
-                leader.wake()
-            elif isinstance(law, Follower) and self._may_plan():
-                self._plan(None, law)
-                return self.sequencer.is_busy()
-        except Exception as fault:  # noqa: BLE001 - as in `run`
-            self.health.count_law_fault(fault)
+        paired = leader.pair()
+        if isinstance(law, Follower) and paired:
+            if self.sequencer.is_uncommitted() and not (
+                self.relative.is_locked() or self.plan.is_ordered()
+            ):
+                self.sequencer.contradict()  # the leader is not where the plan took it to be
+            law.see_leader()
+            leader.wake()
+        elif isinstance(law, Follower) and self._may_plan():
+            self._plan(None, law)
+            return self.sequencer.is_busy()
         return False
 
     def upsets_timing(self) -> bool:
         """Whether the plan under way could move a node by more than the receiver's lead."""
         return self.sequencer.is_busy() and self.plan.delta_v_umps() > _UPSETS_TIMING_UMPS
 
-    def run(self, node: Node | None) -> None:
-        """Take a node, or None for one that did not come. A fault in here is contained."""
-        try:
-            self._run(node)
-        except Exception as fault:  # noqa: BLE001 - reported, counted, and ends in safe mode
-            self.health.count_law_fault(fault)
-            if node is None:
-                self.track.forget()  # or the same missed node would be due for ever
-
-    def _run(self, node: Node | None) -> None:
-        track, law = self.track, self.laws[self.parameters.law]
+    def _measure(self, node: Node | None, law: Law) -> None:
+        track = self.track
         believed = node is not None and track.take(node)
         if node is None:
             track.miss()
@@ -192,12 +246,10 @@ class Guidance:
             law.see(node)  # its longitude is sound; the law goes on from the prediction
         elif node and track.doubting:
             track.coast()
-            node = None
-        follows = isinstance(law, Follower)
-        if follows or self.parameters.keep_out_mm:
+            self.node = None
+        if isinstance(law, Follower) or self.parameters.keep_out_mm:
             self.leader.wake()
-        if not follows and self._may_plan():
-            self._plan(node, law)
+        self.stage = _PLAN
 
     def _may_plan(self) -> bool:
         clear = self.clock.now_s + 2 * self.grid.half_period_s() < self._order_due_s()
@@ -237,6 +289,7 @@ class Guidance:
         plan, parameters = self.plan, self.parameters
         approving = parameters.authority == codes.AUTHORITY_APPROVE
         lead_s = parameters.burn_notice_s + (parameters.approval_lead_s if approving else 0)
+        lead_s += self.search.longest_s()
         self.sequencer.finish()
         if self._awaits_last_burn(lead_s):
             return
@@ -266,7 +319,15 @@ class Guidance:
             law.too_small(0 if trimmed else along_umps)
             return
         self._number()
-        verdict = self.arbiter.decide(plan, approving)
+        self.search.begin(approving)
+        self._decide()
+
+    def _decide(self) -> None:
+        plan, parameters, search = self.plan, self.parameters, self.search
+        if not search.go_on():
+            self.stage = _SEARCH
+            return
+        verdict, approving = search.verdict, search.for_approval
         if verdict == codes.VERDICT_GO:
             if plan.purpose == codes.PURPOSE_CALIBRATE:
                 self.calibration.note_taken()
@@ -313,6 +374,7 @@ class Guidance:
 
     def stop(self, only_if_busy: bool) -> None:
         """Abort whatever is planned or burning."""
+        self.drop_search()
         self.calibration.stop()
         self.plane.turning = False
         self.order.stop()

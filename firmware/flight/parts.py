@@ -3,12 +3,14 @@
 from .arbitration.arbiter import Arbiter
 from .arbitration.fuzzy import Engine
 from .arbitration.limits import Limits
+from .arbitration.search import Search
 from .arbitration.status import Status
 from .bus.clock import Clock
 from .bus.events import Events
 from .bus.link import Downlink, Receiver
 from .bus.signing import Signing
 from .bus.timetable import Timetable
+from .effort import Effort
 from .estimation.estimator import Estimator
 from .estimation.flux import Flux
 from .estimation.grid import Grid
@@ -80,7 +82,9 @@ class Parts:
         self.limits = limits = Limits(
             clock, parameters, self.health, track, grid, shape, relative, thruster, guard
         )
-        self.arbiter = Arbiter(clock, down, status, limits, self.engine, grid, track, thruster)
+        self.arbiter = Arbiter(clock, down, status, limits, self.engine, track, thruster)
+        self.effort = Effort(clock)
+        self.search = Search(plan, self.arbiter, self.engine, status, grid, self.effort)
 
         self.calibration = Calibration(parameters, grid, estimator, events)
         self.turn = Turn(parameters, grid, estimator, plane, guard, events)

@@ -83,7 +83,7 @@ class Sequencer:
 
     def due_s(self) -> int:
         """Return when `run` next has work."""
-        if self._is_held() and not self.checked:
+        if self.is_held() and not self.checked:
             check_s = self._burn().start_s() - _LAST_CHECK_S
             return min(check_s, self.repeat_s) if self.state == _SENT else check_s
         if self.state == _SENT:
@@ -118,7 +118,7 @@ class Sequencer:
         now_s = self.clock.now_s
         if now_s < self.due_s() or (self.state == _BURNING and not self.is_busy()):
             return False
-        if self._is_held() and not self.checked and now_s >= self._burn().start_s() - _LAST_CHECK_S:
+        if self.is_held() and not self.checked and now_s >= self._burn().start_s() - _LAST_CHECK_S:
             self.checked = True
             return self.reconsider()
         if self.state == _SENT:
@@ -139,7 +139,7 @@ class Sequencer:
 
     def reconsider(self) -> bool:
         """Take back a burn that has not begun, if it may no longer. Return whether it did."""
-        if not self._is_held():
+        if not self.is_held():
             return False
         verdict = self.arbiter.reconsider(self.plan, self.index)
         if verdict == codes.VERDICT_GO:
@@ -198,7 +198,7 @@ class Sequencer:
         """Return the end of the burn that the thruster was last given, if it is this plan's."""
         return self._burn().end_s() if self.state == _SENT or self.state == _BURNING else -NEVER_S
 
-    def _is_held(self) -> bool:
+    def is_held(self) -> bool:
         """Whether the thruster may hold a burn that has not begun."""
         return self.state >= _SENT and self.clock.now_s <= self._burn().start_s()
 

@@ -35,7 +35,7 @@ NATIVE = {
     for folder, names in {
         "": "guidance plan",
         "laws/": "law precision",
-        "arbitration/": "arbiter fuzzy limits rule_table status",
+        "arbitration/": "arbiter fuzzy limits rule_table search status",
         "estimation/": "estimator grid orbit_plane shape signature thruster track",
         "navigation/": "nodes",
         "bus/": "clock link tables",

@@ -20,6 +20,7 @@ from nodekeeper.tools.readers.ephemeris import Ephemeris
 from nodekeeper.tools.replay.stretches import Node, Stretch
 
 _CRUISE_MS = 60_000  # between fixes far from a node: the longest that the flight code allows
+_TURN_S = 20  # the most that the flight code takes to plan after a node, and to rest the receiver
 _CLEAR_MS = 5  # a fix nearer a node than this could round to its other side
 
 
@@ -56,6 +57,9 @@ class Feed:
             for gps_ms, state in zip(around_ms, states, strict=True):
                 replies = self._give_fix(gps_ms, state)
                 node.onboard = next((r for r in replies if r.name == "node"), node.onboard)
+            for _ in range(_TURN_S):
+                if self._bus.idle_s == 1:
+                    self._step(self._gps_ms + 1000)
             progress()
 
     def _around(self, node: Node) -> list[int]:

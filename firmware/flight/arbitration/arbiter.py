@@ -1,26 +1,21 @@
-"""Stands between a law and the thruster: scores the chances to burn, and takes the best or waits.
+"""Stands between a law and the thruster: judges a plan by the rules and the hard limits.
 
 The duties are AutoCon's (Folta, Newman and Quinn); the rules come from the ground.
 """
 
 from ..bus.clock import WEEK_S, Clock
 from ..bus.link import Downlink
-from ..estimation.grid import Grid
 from ..estimation.thruster import Thruster
 from ..estimation.track import Track
 from ..generated import codes
 from ..numeric.fixed_point import add, clamp
-from ..numeric.kernel import mul_div
 from ..numeric.viper import const
 from ..plan import Plan
 from .fuzzy import UNKNOWN, Engine
 from .limits import Limits
 from .status import Status
 
-_PLACES = const(4)  # tried across half an orbit, for a plan that slides
-_LATER_ORBITS = const(6)  # tried on the way to a plan's due time
 _GUARD_S = const(5)  # kept clear of a window on each side of a burn
-_BETTER = const(5)  # tenths of a point; a smaller gain is no reason to move
 
 
 class Arbiter:
@@ -33,7 +28,6 @@ class Arbiter:
         status: Status,
         limits: Limits,
         engine: Engine,
-        grid: Grid,
         track: Track,
         thruster: Thruster,
     ) -> None:
@@ -42,7 +36,6 @@ class Arbiter:
         self.status = status
         self.limits = limits
         self.engine = engine
-        self.grid = grid
         self.track = track
         self.thruster = thruster
         self.last_burn_s = 0
@@ -52,38 +45,10 @@ class Arbiter:
         self.wait = codes.WAIT_NONE
         self.limit = codes.LIMIT_NONE
 
-    def decide(self, plan: Plan, for_approval: bool) -> int:
-        """Move the plan to its best time, and return go, defer or veto.
-
-        A plan for approval may lie beyond the windows that are known. Those are judged later.
-        """
-        self.status.hopeful = for_approval
-        try:
-            return self._decide(plan)
-        finally:
-            self.status.hopeful = False
-
-    def _decide(self, plan: Plan) -> int:
-        half_period_s = self.grid.half_period_s()
-        early_s = plan.earliest_s - plan.burns[0].start_s()
-        if early_s > 0:
-            orbits = (early_s + 2 * half_period_s - 1) // (2 * half_period_s)
-            plan.move(early_s if plan.slides else self._orbits_s(orbits))
-        verdict = self.review(plan, 0)
-        if self.wait == codes.WAIT_LIMIT:
-            return verdict
-        if plan.slides and (verdict != codes.VERDICT_GO or self.engine.binding_rule()):
-            plan.move(self._best_slide_s(plan, half_period_s))
-            verdict = self._judge(plan, 0)
-        if verdict == codes.VERDICT_GO and self._can_wait(plan, 2 * half_period_s):
-            self.wait = codes.WAIT_LATER
-            return codes.VERDICT_DEFER
-        return verdict
-
     def review(self, plan: Plan, first: int) -> int:
         """Judge a plan where it stands, from its burn `first` on."""
         self._read_spacecraft()
-        verdict = self._judge(plan, first)
+        verdict = self.judge(plan, first)
         duration_ms = along_umps = 0
         for index in range(first, plan.count):
             burn = plan.burns[index]
@@ -99,7 +64,7 @@ class Arbiter:
         """Judge a plan whose burn `first` has been commanded, and so is in all the accounts."""
         self._read_spacecraft()
         has_burned, self.has_burned = self.has_burned, False
-        verdict = self._judge(plan, first)
+        verdict = self.judge(plan, first)
         self.has_burned = has_burned
         self.limit = self.limits.forbidden(plan.is_ordered())
         if self.limit:
@@ -107,44 +72,14 @@ class Arbiter:
             return codes.VERDICT_VETO
         return verdict
 
-    def _judge(self, plan: Plan, first: int) -> int:
-        self.score = self._score(plan, first, 0)
+    def judge(self, plan: Plan, first: int) -> int:
+        self.score = self.score_at(plan, first, 0)
         verdict = codes.VERDICT_GO if plan.is_ordered() else self.engine.verdict(self.score)
         if verdict == codes.VERDICT_GO:
             self.wait = codes.WAIT_NONE
         else:
             self.wait = codes.WAIT_RULE if self.engine.binding_rule() else codes.WAIT_NO_RULE
         return verdict
-
-    def _best_slide_s(self, plan: Plan, half_period_s: int) -> int:
-        burn = plan.burns[0]
-        first_s = plan.earliest_s - burn.start_s()
-        room_s = clamp(half_period_s - 300 - burn.duration_ms // 1000, 0, half_period_s)
-        best_s, best = 0, self.score
-        for place in range(_PLACES):
-            shift_s = first_s + room_s * place // (_PLACES - 1)
-            score = self._score(plan, 0, shift_s) if shift_s else best  # that one is known
-            if score >= best + _BETTER:
-                best_s, best = shift_s, score
-                if not self.engine.binding_rule():
-                    break
-        return best_s
-
-    def _can_wait(self, plan: Plan, period_s: int) -> bool:
-        """Whether as good a chance comes before the plan is due. If not, it goes early."""
-        orbits = (plan.due_s - plan.burns[0].center_s) // period_s
-        found = False
-        for tried in range(orbits if orbits < _LATER_ORBITS else _LATER_ORBITS):
-            later = tried + 1 if orbits < _LATER_ORBITS else (tried + 1) * orbits // _LATER_ORBITS
-            if self._score(plan, 0, self._orbits_s(later)) > self.score - _BETTER:
-                found = True
-                break
-        if orbits > 0:
-            self._score(plan, 0, 0)  # so that the report is about the plan as it stands
-        return found
-
-    def _orbits_s(self, orbits: int) -> int:
-        return mul_div(orbits, self.grid.half_period_ms, 500)
 
     def _read_spacecraft(self) -> None:
         """Set the inputs that do not depend on when the burn is."""
@@ -155,7 +90,7 @@ class Arbiter:
         inputs[codes.INPUT_BATTERY] = self.status.battery_percent()
         inputs[codes.INPUT_PROPELLANT] = _input(self.thruster.spare_percent())
 
-    def _score(self, plan: Plan, first: int, shift_s: int) -> int:
+    def score_at(self, plan: Plan, first: int, shift_s: int) -> int:
         inputs, status = self.engine.inputs, self.status
         start_s = plan.burns[first].start_s() + shift_s
         inputs[codes.INPUT_TIME_LEFT] = _input((plan.exit_s - start_s) // 60)

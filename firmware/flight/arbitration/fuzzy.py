@@ -39,6 +39,10 @@ _FIRED_HIGH = const(4)
 _RULE = const(5)
 _CONSTRAINT = const(6)
 
+_LEAST_WORK = const(28)
+_STEPS_PER_WORK = const(6)  # terms and operations
+_ROOT_STEPS = const(5)
+
 
 def _halfwords(count: int) -> "array[int]":
     return array("H", bytearray(2 * count))
@@ -174,6 +178,27 @@ def _centroid(shapes: ptr8, found: ptr16) -> int:
     return 10 * _POINTS + 5 - (10 * moment + (area >> 1)) // area if area else -1
 
 
+@micropython.viper
+def _take_strengths(centered: ptr16, found: ptr16) -> bool:
+    """Return whether they have changed. They seldom do, and a centroid is half of a score."""
+    changed = False
+    for verdict in range(3):
+        if centered[verdict] != found[verdict]:
+            centered[verdict] = found[verdict]
+            changed = True
+    return changed
+
+
+@micropython.viper
+def _count_roots(table: ptr16) -> int:
+    first = TERMS + TERM_WORDS * table[TERM_COUNT]
+    count = 0
+    for at in range(first, first + table[OPERATION_COUNT]):
+        if table[at] & 15 == int(codes.OPERATION_SOMEWHAT):
+            count += 1
+    return count
+
+
 class Engine:
     """Set `inputs`, call `score`, then read why."""
 
@@ -187,6 +212,9 @@ class Engine:
         self.stack = _halfwords(2 * codes.MAX_RULE_DEPTH)
         self.found = _halfwords(7)
         self.reads_payload = False
+        self.work = _LEAST_WORK  # of one score, as `Effort` counts it
+        self.centered = _halfwords(3)  # the strengths of the verdicts that gave `center`
+        self.center = -1
 
     def prepare(self) -> None:
         """Sample the output shapes of the active table."""
@@ -196,12 +224,17 @@ class Engine:
         for term in range(table[TERM_COUNT]):
             if table[TERMS + TERM_WORDS * term] == codes.INPUT_PAYLOAD:
                 self.reads_payload = True
+        self.center = _centroid(self.shapes, self.centered)
+        steps = table[TERM_COUNT] + table[OPERATION_COUNT] + _ROOT_STEPS * _count_roots(table)
+        self.work = _LEAST_WORK + steps // _STEPS_PER_WORK
 
     def score(self) -> int:
         """Return the defuzzified output in tenths of a point, or −1 if no rule fired."""
         _fuzzify(self.table, TERMS, self.table[TERM_COUNT], self.inputs, self.truths)
         _infer(self.table, self.inputs, self.truths, self.stack, self.found)
-        return _centroid(self.shapes, self.found)
+        if _take_strengths(self.centered, self.found):
+            self.center = _centroid(self.shapes, self.centered)
+        return self.center
 
     def verdict(self, score: int) -> int:
         if score <= 10 * self.table[VETO_AT]:

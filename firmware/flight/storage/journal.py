@@ -15,7 +15,7 @@ from ..numeric.fixed_point import count_up
 from ..numeric.kernel import crc16
 from ..numeric.viper import const
 from ..numeric.wire import copy, i32, put, u16
-from .record import pack, size, unpack
+from .record import layout, pack, size, unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ class Journal:
         self.room = room
         self.first_sector = first_sector
         self.parts = parts
+        self.layout = layout(parts)
         retained = memoryview(board.retained)
         # Alike between saves. Flash is read into the mirror, and only while the master is whole.
         self.master = retained[ram_at : ram_at + room]
@@ -150,7 +151,7 @@ class Journal:
         master = self.master
         put(master, 4, 4, self.sequence)
         put(master, 0, 2, _MAGIC)
-        put(master, 2, 2, pack(master, _HEAD, parts))
+        put(master, 2, 2, pack(master, _HEAD, parts, self.layout))
         length = _length(master)
         put(master, length - _TAIL, 2, crc16(master, length - _TAIL, CRC_TABLE))
         put(master, length - 2, 2, self.sequence)

@@ -23,28 +23,29 @@ if TYPE_CHECKING:
 _NUMBERS = (int, bool)
 
 
+def layout(parts: "Sequence[Part]") -> bytearray:
+    """Return, for each name of each part, whether it is an array. For start-up only."""
+    kinds = bytearray(sum(len(part.SAVED) for part in parts))
+    at = 0
+    for part in parts:
+        for name in part.SAVED:
+            kinds[at] = not isinstance(getattr(part, name), _NUMBERS)
+            at += 1
+    return kinds
+
+
 @micropython.viper
-def _pack_part(data: ptr8, at: int, part: object, names: object) -> int:
-    start = at
+def _pack_array(data: ptr8, at: int, items: object, count: int) -> int:
+    data[at] = count >> 8
+    data[at + 1] = count & 0xFF
     at += 2
-    for name in names:  # type: ignore[attr-defined]  # viper has no finer type
-        value = getattr(part, name)
-        single = bool(isinstance(value, _NUMBERS))
-        count = 1
-        if not single:
-            count = int(len(value))  # noqa: RUF046 - a cast, in viper
-            data[at] = count >> 8
-            data[at + 1] = count & 0xFF
-            at += 2
-        for index in range(count):
-            word = int(value if single else value[index])
-            data[at] = (word >> 24) & 0xFF
-            data[at + 1] = (word >> 16) & 0xFF
-            data[at + 2] = (word >> 8) & 0xFF
-            data[at + 3] = word & 0xFF
-            at += 4
-    data[start] = (at - start) >> 8
-    data[start + 1] = (at - start) & 0xFF
+    for index in range(count):
+        word = int(items[index])  # type: ignore[index]  # viper has no finer type
+        data[at] = (word >> 24) & 0xFF
+        data[at + 1] = (word >> 16) & 0xFF
+        data[at + 2] = (word >> 8) & 0xFF
+        data[at + 3] = word & 0xFF
+        at += 4
     return at
 
 
@@ -59,10 +60,28 @@ def size(parts: "Sequence[Part]") -> int:
     return total
 
 
-def pack(data: ptr8, at: int, parts: "Sequence[Part]") -> int:
-    """Write the parts from `at` on, and return where they end."""
-    for part in parts:
-        at = _pack_part(data, at, part, part.SAVED)
+@micropython.viper
+def pack(data: ptr8, at: int, parts: object, is_array: ptr8) -> int:
+    """Write the parts from `at` on, and return where they end. `is_array` is their layout."""
+    get = getattr
+    number = 0
+    for part in parts:  # type: ignore[attr-defined]
+        start = at
+        at += 2
+        for name in part.SAVED:
+            value = get(part, name)
+            if is_array[number]:
+                at = int(_pack_array(data, at, value, len(value)))
+            else:
+                word = int(value)
+                data[at] = (word >> 24) & 0xFF
+                data[at + 1] = (word >> 16) & 0xFF
+                data[at + 2] = (word >> 8) & 0xFF
+                data[at + 3] = word & 0xFF
+                at += 4
+            number += 1
+        data[start] = (at - start) >> 8
+        data[start + 1] = (at - start) & 0xFF
     return at
 
 

@@ -12,7 +12,7 @@ from nodekeeper.firmware import flight
 FOLDER = Path(flight.__file__).parent
 HOST_ONLY = {"kernel_twin.py", "hardware.py", "viper.py"}
 # These run only before the heap is locked.
-START_UP = {"__init__", "make_state", "words", "_halfwords", "restore"}
+START_UP = {"__init__", "make_state", "words", "_halfwords", "layout", "restore"}
 ALLOCATING = (
     *(ast.Slice, ast.Starred, ast.JoinedStr, ast.Lambda, ast.List, ast.Dict, ast.Set),
     *(ast.ListComp, ast.DictComp, ast.SetComp, ast.GeneratorExp, ast.Yield, ast.FunctionDef),
