@@ -14,6 +14,12 @@ FAULTS = [
     "bus-noise@0",
     "reset@10",
     "reset@10+48",
+    "power-cut@10",
+    "power-cut@10+48",
+    "flash-dead@10",
+    "time-tag@10",
+    "time-tag@10+8",
+    "clock-week@10",
     "thrust-half@10",
     "thrust-double@10",
     "flux-spike@10",
@@ -23,7 +29,7 @@ FAULTS = [
 
 @cache
 def flown(*faults, start="1999-06-01", days=30):
-    return api.run("tmla-precision", days=days, settings={"start": start}, faults=faults)
+    return api.run("tmla-precision", "unix", days, {"start": start}, faults)
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -33,14 +39,6 @@ def test_a_fault_leaves_the_track_within_a_kilometer_for_a_tenth_more_propellant
     print(f"{fault}: worst error {figures['max_abs_error_m']:.0f} m, Δv {100 * extra:+.2f} %")
     assert figures["max_abs_error_m"] <= 1000
     assert extra <= 0.1
-
-
-def test_a_dead_thruster_is_reported_and_commanding_stops():
-    flight = flown("thrust-none@10").flown.flight
-    telemetry = flight.bus.telemetry
-    (safe,) = [p for p in telemetry if p.name == "event" and p.choice("event") == "safe_mode"]
-    print(f"reported after {(safe.gps_s - flight.briefing.start_gps_s) / 3600 - 240:.1f} h")
-    assert max(p.gps_s for p in telemetry if p.name == "burn") < safe.gps_s + 600
 
 
 @pytest.mark.parametrize("start", ["1999-06-01", "1958-01-01", "2003-10-18", "2008-06-01"])

@@ -10,6 +10,7 @@ from .arbitration.limits import Limits
 from .bus.clock import WEEK_S, Clock
 from .bus.events import Events
 from .bus.link import Downlink
+from .estimation.estimator import NOMINAL_Q20
 from .estimation.grid import Grid
 from .estimation.thruster import Thruster
 from .estimation.track import Track
@@ -220,6 +221,8 @@ class Sequencer:
                 self.arbiter.report(plan, self.index, verdict)
                 self._put_off(burn)
                 return
+        if self.index == 0 and self.guard.is_testing():
+            self.track.estimator.doubt_thrust(NOMINAL_Q20 // 2)  # so the test also calibrates
         self.guard.note(burn, ordered)
         self.valve.shut_at(self.guard.backstop_s(burn))
         self.checked = False

@@ -1,12 +1,12 @@
 """The guard's promise in closed loop. validation/test_guard.py has the board and the campaign."""
 
 import pytest
-from known_mistakes import KNOWN, switch_guard_off
+from known_mistakes import FOUND, KNOWN, switch_guard_off
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", KNOWN | FOUND)
 def test_a_known_mistake_is_caught(name):
-    KNOWN[name].fly()
+    (KNOWN | FOUND)[name].fly()
 
 
 @pytest.mark.parametrize("name", ["valve stuck open", "thruster mounted backward"])

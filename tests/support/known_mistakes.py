@@ -36,6 +36,10 @@ def stops(reason, within_hours=24):
     return check
 
 
+def carries_on(trial):
+    assert trial.safe_mode is None
+
+
 def shrugs_off(event):
     """It is reported, and costs under 100 m of track and 0.02 m/s."""
 
@@ -100,6 +104,16 @@ KNOWN = {
         Mission("close-formation", 2).but(formation__above_m=-10),
         {"kind": "thrust-none", "day": 0},
         stops("thruster_dead", 36),
+    ),
+}
+
+# What the campaign of random mistakes found.
+FOUND = {
+    "valve stuck in a burn mostly across the track": Known(
+        MISSIONS["anomaly"], {"kind": "valve-stuck", "day": 1.676}, stops("valve_stuck", 48)
+    ),
+    "thrust doubled in mid-transfer": Known(
+        MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),
 }
 

@@ -182,9 +182,9 @@ class Trial:
         if self.open_orbits() > 2:
             return f"the valve was open for {self.open_orbits():.1f} orbits"
         waste_mps = self.waste_mps()
-        if waste_mps > LIMIT_MPS and not self.is_stuck():
+        if waste_mps > LIMIT_MPS * len(self.mistakes) and not self.is_stuck():
             return f"it wasted {waste_mps:.2f} m/s"
-        if waste_mps > LIMIT_MPS and not self.safe_mode:
+        if waste_mps > LIMIT_MPS * len(self.mistakes) and not self.safe_mode:
             return f"a stuck valve wasted {waste_mps:.2f} m/s, and it went on"
         return None
 

@@ -270,6 +270,8 @@ class Answer:
         elif telling and 3 < tenths <= (33 if self.clean else 23):
             self.strikes, self.testing = 0, False
             self.earned_umps = min(add(self.earned_umps, asked_umps), self.limit_umps)
+            if tenths > 15 and abs(extra_umps) > self.limit_umps // 16:
+                self.distrust()  # an overshoot is paid for twice: let a small plan calibrate it
         elif self.clean and -33 <= tenths < -3 and asked_umps > doubt_umps:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
@@ -296,7 +298,8 @@ class Answer:
         """Whether far more came than the last burn asked for, and the same way."""
         ledger = self.ledger
         more_umps = extra_umps * _sign(ledger.along_umps[ledger.newest])
-        least_umps = max(self.stuck_umps, mul_shift(self.spent_umps, 5, 2))
+        least_umps = max(ledger.along_part_umps(self.stuck_umps), self.stuck_umps // 8)
+        least_umps = max(least_umps, mul_shift(self.spent_umps, 5, 2))
         return self.spent_umps > 0 and more_umps > least_umps
 
     def _begin(self, clean: bool) -> int:

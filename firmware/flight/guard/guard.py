@@ -255,6 +255,10 @@ class Guard:
         waiting = self.answer.is_waiting() or self.clock.now_s < self.quiet_until_s
         return waiting and self._is_in_charge()
 
+    def is_testing(self) -> bool:
+        """Whether the thruster is in doubt, so that the next plan is small and stands alone."""
+        return self.answer.testing
+
     def may_turn(self) -> bool:
         return self.tilt.credit_umps(self.limit_umps(), self.mandate.turn_umps) > 0
 

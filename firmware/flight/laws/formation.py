@@ -56,8 +56,11 @@ class Formation(Anomaly):
             self.from_mm = 0
         elif self.cut_short or relative.burns[0] < self.start_s + leg * leg_s:
             goal_mm = -self.downhill() * parameters.trigger_mm
-            left = (cosine((leg + 1) * (QUARTER // _LEGS) * -2) >> 1) + (ONE >> 1)
+            point = leg + 1
+            if relative.burns[0] >= self.start_s + leg * leg_s:
+                point = min(leg + 2, _LEGS)  # to catch up within this leg would cost twice
+            left = (cosine(point * (QUARTER // _LEGS) * -2) >> 1) + (ONE >> 1)
             point_mm = mul2_shift(self.from_mm, left, goal_mm, ONE - left, Q29)
-            span_s = max(self.start_s + (leg + 1) * leg_s - plan.earliest_s, leg_s // 2)
+            span_s = max(self.start_s + point * leg_s - plan.earliest_s, leg_s // 2)
             plan.purpose = codes.PURPOSE_TRANSFER
             self.aim(plan, self.height_to_reach_mm(point_mm, span_s))
