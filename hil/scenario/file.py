@@ -131,7 +131,8 @@ def _read(source: str, folder: Path, depth: int) -> Table:
     except RecursionError:
         raise InputError(f"{source} is nested too deeply for a scenario") from None
     except ValueError as error:
-        raise InputError(f"{source} is not valid TOML: {error}") from None
+        advice = "" if ".toml" in path.name else ". An orbit file goes in a scenario's start_from"
+        raise InputError(f"{source} is not valid TOML: {error}{advice}") from None
     here = path.parent
     table.setdefault("name", path.name.split(".")[0] or source)
     paths = (table, "flux"), (table, "start_from"), (table.get("environment"), "density")

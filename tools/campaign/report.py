@@ -63,7 +63,7 @@ def text(summary: Summary) -> str:
 
 def page(runs: list[Run], summary: Summary) -> str:
     tone: Tone = "met" if summary["requirements_met"] else "missed"
-    if summary["failed"] or summary["not_flown"]:
+    if summary["failed"] or summary["not_flown"] or (tone == "met" and summary["off_course"]):
         tone = "stopped"
     worst, blocks = summary["worst"], list[Block]()
     if worst:
@@ -98,7 +98,10 @@ def _headline(summary: Summary) -> str:
 
 def _unjudged(summary: Summary) -> list[str]:
     texts = summary["not_judged"]
-    return [f"Not judged in runs this short: {'; '.join(texts)}."] if texts else []
+    lines = [f"Not judged in runs this short: {'; '.join(texts)}."] if texts else []
+    if summary["off_course"]:
+        lines.append(f"Off course so far: {counted(summary['off_course'], 'run')}.")
+    return lines
 
 
 def _worst_text(worst: Summary) -> str:
@@ -208,4 +211,4 @@ def _as_text(cell: str) -> str:
 
 
 def _number(value: float | None) -> str:
-    return "none" if value is None else plain(value, 5)
+    return "none" if value is None else plain(round(value, 6), 5)

@@ -114,6 +114,10 @@ class Campaign:
                 for s in ("met", "missed", "failed", "not flown")
             },
             "requirements_met": statuses.count("met") == len(runs),
+            "off_course": sum(
+                any(c.get("so_far") and c["met"] is None for c in (r.summary or {})["requirements"])
+                for r in flown
+            ),
             "not_judged": sorted(
                 {
                     c["text"]

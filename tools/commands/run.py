@@ -162,7 +162,8 @@ def _print_result(result: "Result") -> None:
         word = word.upper() if tone == "missed" else word
         print(_printable(f"  {word:<12} {check.text} ({detail})"))
     _, headline, detail = verdict.outcome(result)
-    print(_printable(f"{headline}. {detail}".strip()))
+    if result.flown.stopped_by is None or result.score.safe_mode:  # else the error tells it
+        print(_printable(f"{headline}. {detail}".strip()))
     for note in result.notes[:5]:
         print(f"Note: {_printable(note)}")
     if len(result.notes) > 5:

@@ -21,7 +21,8 @@ def plane_and_shape(story: Story) -> Section | None:
     blocks: list[Block] = []
     if len(nodes) > 1:
         blocks += _height_and_tilt(story, nodes)
-    if nodes and (is_deadband or wanted.max_local_time_error_minutes is not None):
+    keeps_local_time = is_deadband and 95 < story.flight.briefing.grid.inclination_deg < 106
+    if nodes and (keeps_local_time or wanted.max_local_time_error_minutes is not None):
         blocks.append(_local_time(story, nodes))
     if nodes and (is_deadband or wanted.max_perigee_error_deg is not None):
         blocks += _shape(story, nodes[:: len(nodes) // _MOST_ELEMENT_SETS + 1])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nodekeeper.hil.bench.formation import FOLLOWING_LAWS
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.tools.design.coverage import EQUATOR_KM, KM_PER_DEG, coverage_percent
 from nodekeeper.tools.report.charts import BLUE, GRAY, ORANGE, PALE_BLUE, RED, Chart
@@ -28,7 +29,8 @@ def track_error(story: Story) -> Section:
     chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
     briefing = story.flight.briefing
     caption = "The true error at each scored node, and what the flight code believed."
-    if briefing.signature and not briefing.reference:
+    follows = briefing.control.get("law") in FOLLOWING_LAWS  # its leader has the same pattern
+    if briefing.signature and not briefing.reference and not follows:
         pattern_m = np.array([briefing.signature.at(row.crossing)[0] for row in rows])
         chart.dots(node_days, errors_m, "Truth", PALE_BLUE)
         chart.dots(node_days, errors_m - pattern_m, "Truth less gravity's pattern")
