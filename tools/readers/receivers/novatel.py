@@ -46,7 +46,7 @@ def _library() -> tuple[Any, type[Exception]]:
         from novatel_edie.oem import Decoder
     except ImportError:
         raise FormatError(
-            "is a NovAtel log. To read it, run: pip install 'novatel-edie<3'", line=0
+            "is a NovAtel log. To read it, run: pip install novatel-edie", line=0
         ) from None
     return Decoder(), novatel_edie.NovatelEdieException
 
