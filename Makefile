@@ -32,7 +32,7 @@ test: .venv/installed-test $(MYPY_LINKS)
 	@sh tools/install/system.sh test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mdformat --check --wrap=no --compact-tables --number README.md docs
+	$(BIN)/mdformat --check --wrap=no --compact-tables --number README.md CHANGELOG.md docs
 	$(BIN)/mypy -p nodekeeper
 	PYTHONPATH=build/mypy $(BIN)/lint-imports --no-cache
 	$(BIN)/nodekeeper build

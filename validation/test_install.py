@@ -53,7 +53,8 @@ def test_an_install_flies_a_scenario_and_plans_an_upload(way, call, tmp_path):
     assert fly("unix") == fly("qemu") == without_a_compiler
     call("nodekeeper", "ops", "init", "sat", "--scenario", "tmla")
     call("nodekeeper", "ops", "plan", "sat", "--orbit", "unix/trajectory.oem", "--out", "up.bin")
-    assert (upload := (folder / "up.bin").read_bytes())
+    upload = (folder / "up.bin").read_bytes()
+    assert upload
     print(
         f"{way}: the same {len(without_a_compiler):,} bytes on cpython, unix and qemu, "
         f"and an upload of {len(upload):,}"

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from nodekeeper.tools import api
+
 ROOT = Path(__file__).resolve().parents[2]
 RELEASED = Path(__file__).with_name("0.1.0")
 
@@ -54,3 +56,15 @@ my_board.read = lambda _: sys.exit(print("flight.kernel_twin" in sys.modules, le
     has_twin, sent = run(board + (RELEASED / "embedding.txt").read_text(), tmp_path)[0].split()
     assert has_twin == "True"
     assert int(sent) > 0  # its `boot`
+
+
+def test_the_readmes_scenario_flies_from_a_tle(tmp_path):
+    scenario = re.search(r"```toml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    (tmp_path / "mine.toml").write_text(scenario)
+    (tmp_path / "mine.tle").write_text(
+        "1 99001U 20001A   20100.50000000  .00000000  00000-0  10000-3 0  999\n"
+        "2 99001  97.8000  40.0000 0012000  90.0000 200.0000 14.90000000 1234\n"
+    )
+    summary = api.run(tmp_path / "mine.toml", days=0.5).summary
+    assert summary["requirements_met"]
+    assert summary["max_abs_error_m"] is not None

@@ -163,7 +163,9 @@ def _print_result(result: "Result") -> None:
         print(_printable(f"  {word:<12} {check.text} ({detail})"))
     _, headline, detail = verdict.outcome(result)
     if result.flown.stopped_by is None or result.score.safe_mode:  # else the error tells it
-        print(_printable(f"{headline}. {detail}".strip()))
+        print(
+            _printable(detail if detail.startswith(headline) else f"{headline}. {detail}".strip())
+        )
     for note in result.notes[:5]:
         print(f"Note: {_printable(note)}")
     if len(result.notes) > 5:

@@ -17,6 +17,7 @@ _DRAG_SAMPLES = 1000
 _NOMINAL_Q12 = 4096
 _LOW_BATTERY_PERCENT = 70
 _WINDOW_DAYS = 2.0
+_SETTLING_DAYS = 1.0
 
 
 def burns(story: Story) -> Section:
@@ -112,7 +113,8 @@ def estimates(story: Story) -> Section | None:
     if len(days) < 2:
         return None
     decay = story.chart("Decay (m an orbit)", height_in=2.3)
-    decay.line(days, decay_um / 1e6, "Onboard estimate", ORANGE)
+    settled = days >= min(_SETTLING_DAYS, story.days / 10)  # its first guesses would set the scale
+    decay.line(days[settled], decay_um[settled] / 1e6, "Onboard estimate", ORANGE)
     grid, drag_mps = story.flight.briefing.grid, story.flight.spacecraft.drag_delta_v_mps
     # Δa = 2 Δv / n, shared among the orbits flown.
     true_m = drag_mps * grid.period_s**2 / np.pi / (story.days * DAY_S)
