@@ -6,7 +6,7 @@ from nodekeeper.host_sim.coasting import mean_elements
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing
 from nodekeeper.tools.report.charts import BLUE, PALE_BLUE, RED
-from nodekeeper.tools.report.page import Block, Plot, Section, Text
+from nodekeeper.tools.report.page import Block, Figure, Plot, Section, Text
 from nodekeeper.tools.report.story import Story
 from nodekeeper.tools.report.uncontrolled import uncontrolled
 from nodekeeper.tools.scoring.digits import plain
@@ -64,6 +64,15 @@ def _height_and_tilt(story: Story, nodes: list[Crossing]) -> list[Plot]:
             chart.line(x[every], y[every], "Over a day")
         plots.append(chart.plot(caption))
     return plots
+
+
+def left_alone_figure(story: Story) -> list[Figure]:
+    if not (alone := uncontrolled(story)):
+        return []
+    if alone.reenters:
+        return [Figure("Left alone", "Re-enters", f"on day {alone.days[-1]:,.0f}, estimated")]
+    off_km = plain(abs(alone.east_m[-1]) / 1e3, 3)
+    return [Figure("Left alone", f"{off_km} km", "off this track, estimated")]
 
 
 def left_alone(story: Story) -> Section | None:

@@ -58,4 +58,5 @@ def _verdict(story: Story) -> Verdict:
     checks = sorted(story.result.score.checks, key=lambda check: mark(check).tone == "neutral")
     rows: list[list[str | Mark]] = [[mark(check), check.text, check.measured] for check in checks]
     table = Table(["Result", "Requirement", "Measured"], rows)
-    return Verdict(*outcome(story.result), [table, Figures(headline_figures(story.result))])
+    figures = headline_figures(story.result) + orbit.left_alone_figure(story)
+    return Verdict(*outcome(story.result), [table, Figures(figures)])

@@ -54,7 +54,7 @@ def headline_figures(result: Result) -> list[Figure]:
 
     coverage = ("{:.3f} %", "{gap_km:,.1f} km unseen")
     if not result.flown.whole:
-        coverage = ("{:.2f} % so far", "a perfect grid: {perfect_coverage_percent:.2f} %")
+        coverage = ("{:.2f} %", "so far; a perfect grid: {perfect_coverage_percent:.2f} %")
     spent = speed(values["delta_v_mps"] or 0)
     return [
         *figure("Flown", "days", "{:,.1f} days", "{crossings:,} crossings"),
