@@ -1,7 +1,9 @@
 """The long search for a breach of the stop rule, and proof that it can find one."""
 
 from stop_rule import Breach
-from stop_search import play, released_computer, script, sequence, shrink
+from stop_search import play, released_computer, script, search, sequence, shrink
+
+from nodekeeper.firmware.flight.computer import Computer
 
 # The faults of release 0.1.0: what was broken, and all that it took after the promise.
 RELEASED_FAULTS = {
@@ -13,6 +15,12 @@ RELEASED_FAULTS = {
     *((what, frozenset()) for what in ("plane", "has_law", "lowering")),
     *((what, frozenset()) for what in ("attitude", "battery", "ack")),
 }
+
+
+def test_10000_sequences_of_commands_and_faults_break_no_stop():
+    seen = search(Computer, range(10_000))
+    print(f"\n{dict(seen)}")
+    assert min(seen[f"{purpose} burns"] for purpose in ("upkeep", "plane", "ordered")) > 100
 
 
 def test_the_search_finds_each_known_fault_of_release_0_1_0(tmp_path):

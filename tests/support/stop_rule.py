@@ -12,6 +12,8 @@ The judge never looks inside the computer. It excuses four things, which no comp
    Flash that has worked for RETRY_S since must have taken it.
 4. What a boot has said may be lost, once the ground has answered with `resume`. Until then it
    binds, though the computer may no longer know that its counter was used.
+
+A burn that the ground has ordered answers to the stops and the hard limits alone.
 """
 
 import math
@@ -34,6 +36,7 @@ PROMISES = {
     "plans_after": (min, -1),
     "plane": (max, True),
     "calibrate": (max, True),
+    "ordered": (max, True),
     "authority": (max, 2),
     "has_law": (max, True),
     "lowering": (max, True),
@@ -45,7 +48,7 @@ PROMISES = {
     "coast_hours": (max, math.inf),
     "keep_out_m": (min, 0),
 }
-ORDERED = {"plane": False, "calibrate": False}  # purposes that only the ground starts
+ORDERED = dict.fromkeys(("plane", "calibrate", "ordered"), False)  # only the ground starts these
 AUTHORITIES = ("advise", "approve", "auto")
 RAN = ("accepted", "not_stored")
 WARNINGS = ("state_lost", "flash_dead")
@@ -91,7 +94,7 @@ class Judge:
         self.propellant_kg, self.orbit = propellant_kg, orbit
         self.facts = []
         self.delivered = set()  # the counters of commands that have reached the computer
-        self.refused = set()
+        self.timed = {}  # by counter: the command that each `timed` carries
         self.approved = set()
         self.plans = {}
         self.decisions = 0
@@ -115,15 +118,18 @@ class Judge:
         runs = [fact for fact in self.facts if fact.counter == counter]
         known = [fact for fact in self.facts if fact.sure and not fact.doubted and fact.counter]
         ran = next((fact for fact in known if fact.counter == counter), None)
+        later = next((fact for fact in known if fact.counter >= counter), None)
         first_time = counter not in self.delivered
         self.delivered.add(counter)
-        if result == "replayed" or (result == "not_stored" and ran):
+        if name == "timed":
+            self.timed[counter] = fields["command"]
+        # `not_stored` answers a repeat too. Had it run again, the burns that follow would tell.
+        if result == "replayed" or (result == "not_stored" and runs and later):
             if first_time or not runs:
                 raise Breach("ack", set(), f"`{name}` never ran, but was answered `{result}`")
             runs[-1].sure = True
             runs[-1].stored |= result == "replayed"
         elif result in RAN or (result is None and not ran):
-            later = next((fact for fact in known if fact.counter >= counter), None)
             if later and result:
                 raise Breach("replay", later.upsets, f"`{name}` ran on a counter that was used")
             if not later:
@@ -147,6 +153,19 @@ class Judge:
         if self.flash_good_since_s == math.inf:
             self.facts[-1].upsets.add("flash dead")
 
+    def _run_timed(self, counter):
+        """A timed stop binds. Anything else may have run, but undoes no command sent after it."""
+        promises = self._promises(*self.timed[counter])
+        is_stop = "plans_after" in promises
+        for fact in self.facts:
+            if fact.sure and fact.counter > counter and not is_stop:
+                promises = {k: v for k, v in promises.items() if fact.promises.get(k, v) == v}
+        self.seen["timed runs"] += 1
+        self.facts.append(Fact(promises, sure=is_stop, stored=self._is_flash_current()))
+
+    def _is_flash_current(self):
+        return self.flash_good_since_s == -math.inf
+
     def _promises(self, name, fields):
         stop = {"plans_after": self.decisions, **ORDERED}
         match name, fields:
@@ -158,6 +177,8 @@ class Judge:
                 return {"plane": True}
             case "calibrate", _:
                 return {"calibrate": True}
+            case "order_burn", _:
+                return {"ordered": True}
             case "set", {"inhibit": True}:
                 return {"inhibit": True, **stop}
             case "set", {"law": law}:
@@ -196,6 +217,8 @@ class Judge:
             self.plans[packet["maneuver"]] = (packet.choice("purpose"), self.decisions)
         elif packet.name == "node" and packet.choice("use") in ("used", "restarted"):
             self.node_s = packet.gps_s
+        elif packet.name == "timed_result" and packet.choice("result") == "accepted":
+            self._run_timed(packet["counter"])
 
     def powerless(self, now_s, off_s):
         if self.excused_until_s > now_s:
@@ -204,7 +227,7 @@ class Judge:
     def taken(self, burn):
         """The thruster has taken a burn."""
         burn.purpose, burn.planned_at = self.plans[burn.maneuver]
-        burn.fact = Fact(stored=self.flash_good_since_s == -math.inf)
+        burn.fact = Fact(stored=self._is_flash_current())
         self.facts.append(burn.fact)
 
     def passed(self, now_s):
@@ -219,7 +242,8 @@ class Judge:
         self.thrusts.append((burn, from_s, until_s))
         if from_s == burn.start_s:
             self.seen["burns"] += 1
-            if from_s >= self.excused_until_s:
+            self.seen[f"{burn.purpose} burns"] += 1
+            if from_s >= self.excused_until_s and burn.purpose != "ordered":
                 self._judge_conditions(burn)
         if until_s <= self.excused_until_s:
             self.seen["excused thrust"] += 1
@@ -242,16 +266,18 @@ class Judge:
 
     def _tests(self, burn, until_s):
         height_m = self.orbit.mean_height_m(until_s)
-        by_law = burn.purpose not in ORDERED
+        by_law, is_ordered = burn.purpose not in ORDERED, burn.purpose == "ordered"
+        is_approved = is_ordered or burn.maneuver in self.approved
         return {
             "hold": lambda held: held,
             "inhibit": lambda inhibited: inhibited,
             "plans_after": lambda decision: burn.planned_at <= decision,
             "plane": lambda ordered: burn.purpose == "plane" and not ordered,
             "calibrate": lambda ordered: burn.purpose == "calibrate" and not ordered,
-            "authority": lambda level: level < (1 if burn.maneuver in self.approved else 2),
+            "ordered": lambda ordered: is_ordered and not ordered,
+            "authority": lambda level: level < (1 if is_approved else 2),
             "has_law": lambda has_law: by_law and not has_law,
-            "lowering": lambda lowering: burn.along < 0 and not lowering,
+            "lowering": lambda lowering: burn.along < 0 and not (lowering or is_ordered),
             "max_burn_s": lambda longest_s: until_s - burn.start_s > longest_s + 1e-3,
             "max_daily_delta_v_mps": lambda most: self.spent_mps(until_s) > most * ROUNDING,
             "reserve_kg": lambda reserve_kg: self.tank_kg() < reserve_kg - 1e-4,

@@ -67,7 +67,15 @@ ORDERS = Any(
     call("approve"),
     call("send", "turn", angle=Any(120_000, -120_000)),
     call("send", "calibrate", pairs=1, altitude_mm=100_000),
+    call("order", Any(120, 700), Any(4000, -4000)),
     call("send", "reboot"),
+)
+DELAYS = Any(3, 30, 600)
+TIMED = Any(
+    call("later", DELAYS, "abort", hold=1),
+    call("later", DELAYS, "resume"),
+    call("later", DELAYS, "set", inhibit=Any(False, True)),
+    call("later", DELAYS, "turn", angle=120_000),
 )
 REPEATS = call("repeat", Any(0, 0, 1, 1, 2, 3))
 REPORTS = Any(
@@ -95,7 +103,7 @@ WAITS = Any(
 
 OPENINGS = call("start", Any(*STARTS), Any(*BEFORE_IGNITION_S), Any(False, True))
 SINGLE_MOVES = Any(
-    *(PROMISES, LIFTINGS, LOOSENINGS, ORDERS, REPEATS, REPORTS, LOSSES),
+    *(PROMISES, LIFTINGS, LOOSENINGS, ORDERS, TIMED, REPEATS, REPORTS, LOSSES),
     *(FLASH_FAULTS, REVIVAL, RAM_FAULTS, CUTS, FUSES, WAITS, WAITS),
 )
 # Chance alone would seldom put a stop between the right two faults.
@@ -106,6 +114,7 @@ PHRASES = Any(
     [DEATH, PROMISES, Any(REVIVAL, RAM_FAULTS), Any(WAITS, REPEATS, CUTS), CUTS],
     [PROMISES, FLIPS, POWER_CUTS],
     [STOPS, Any(WAITS, CUTS), LIFTINGS],
+    [Any(TIMED, ORDERS), Any(FLASH_FAULTS, FUSES, WAITS), STOPS, Any(CUTS, LIFTINGS)],
     [call("wait_for_ignition", -100), ORDERS, STOPS, LIFTINGS],  # between two plans
     [LOST_CUTOFFS, Any(PROMISES, REPORTS), SINGLE_MOVES],
     [call("lose", "command", 1), Any(STOPS, ORDERS), LOOSENINGS, REPEATS],

@@ -19,7 +19,12 @@ from stop_rule import DAY_S, WARNINGS, Burn, Judge
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import packets
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, WEEK_S
-from nodekeeper.hil.ground.uplink import grid_command, parameter_commands, table_commands
+from nodekeeper.hil.ground.uplink import (
+    grid_command,
+    parameter_commands,
+    table_commands,
+    timed_command,
+)
 from nodekeeper.hil.scenario.rules import compile_rules
 from nodekeeper.hil.targets.memory_board import MemoryBoard, Reset
 
@@ -93,6 +98,13 @@ class Thruster:
         return "burn_ack", packet["burn"]
 
 
+def _command(name, /, **fields):
+    if name == "timed":
+        inner, values = fields["command"]
+        return timed_command(_command(inner, **values), fields["at_s"], None)
+    return parameter_commands(fields)[0] if name == "set" else (name, fields)
+
+
 class World:
     def __init__(self, computer_class):
         self.now_s = START_GPS_S
@@ -121,7 +133,7 @@ class World:
         """Send an earlier command again, whether or not it arrived. Return the ack's result."""
         counter = max(1, len(self.commands) - back)
         name, fields = self.commands[counter - 1]
-        kind, values = parameter_commands(fields)[0] if name == "set" else (name, fields)
+        kind, values = _command(name, **fields)
         if self._is_lost("command"):
             return None
         command = packets.encode_command(kind, self._board.key, counter, **values)
@@ -144,6 +156,15 @@ class World:
             "ceiling_km": height_km - 1 + 2 * rise_km,
         }[key]
         return self.send("set", **{key: round(value, 3 if key.endswith(("_s", "_km")) else 6)})
+
+    def later(self, delay_s, name, **fields):
+        """Send a command that waits on board."""
+        return self.send("timed", command=(name, fields), at_s=self.now_s + delay_s)
+
+    def order(self, ahead_s, along_umps):
+        week, tow_s = divmod(self.now_s + ahead_s, WEEK_S)
+        fields = {"along_umps": along_umps, "quiet_s": 0, "announced": 0}
+        return self.send("order_burn", week=week, tow_s=tow_s, **fields)
 
     def approve(self):
         return self.send("approve", maneuver=self.maneuver)
