@@ -113,6 +113,7 @@
           <xtce:Enumeration value="36" label="order_failed" />
           <xtce:Enumeration value="37" label="key_changed" />
           <xtce:Enumeration value="38" label="burn_put_off" />
+          <xtce:Enumeration value="39" label="approaching" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:IntegerParameterType name="i32" signed="true">
@@ -264,6 +265,9 @@
           <xtce:Enumeration value="9" label="leader" />
           <xtce:Enumeration value="10" label="keep_out" />
           <xtce:Enumeration value="11" label="guard" />
+          <xtce:Enumeration value="12" label="rest" />
+          <xtce:Enumeration value="13" label="burns_per_day" />
+          <xtce:Enumeration value="14" label="duty" />
         </xtce:EnumerationList>
       </xtce:EnumeratedParameterType>
       <xtce:EnumeratedParameterType name="input_u8">
@@ -838,6 +842,7 @@
             <xtce:Enumeration value="36" label="order_failed" />
             <xtce:Enumeration value="37" label="key_changed" />
             <xtce:Enumeration value="38" label="burn_put_off" />
+            <xtce:Enumeration value="39" label="approaching" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:IntegerParameterType name="i32" signed="true">
@@ -1028,6 +1033,9 @@
             <xtce:Enumeration value="9" label="leader" />
             <xtce:Enumeration value="10" label="keep_out" />
             <xtce:Enumeration value="11" label="guard" />
+            <xtce:Enumeration value="12" label="rest" />
+            <xtce:Enumeration value="13" label="burns_per_day" />
+            <xtce:Enumeration value="14" label="duty" />
           </xtce:EnumerationList>
         </xtce:EnumeratedParameterType>
         <xtce:EnumeratedParameterType name="input_u8">

@@ -73,6 +73,18 @@ class ThrusterConfig(Section):
     min_pulse_s: float = Field(
         default=0.1, ge=0, le=600, description="Shortest burn; a shorter command delivers nothing"
     )
+    max_s_per_orbit: float | None = Field(
+        default=None, ge=0.1, le=9000, description="Most thrust in any span of one orbit"
+    )
+    rest_s: float = Field(
+        default=0.0,
+        ge=0,
+        le=2592000,
+        description="Least time from a burn's end to the next's start",
+    )
+    warm_up_s: float = Field(
+        default=0.0, ge=0, le=7000, description="From a command to the first thrust; it draws power"
+    )
     scale: float = Field(default=1.0, ge=0, le=10, description="True thrust over nominal thrust")
     bias_percent: float = Field(
         default=3.0, ge=0, le=20, description=_REAL + "Thrust error (1σ), drawn once for a run"
@@ -105,6 +117,9 @@ class OrbitConfig(Section):
     )
     altitude_offset_km: float = Field(
         default=0.0, ge=-100, le=100, description="Injection error, added to the altitude"
+    )
+    east_km: float = Field(
+        default=0.0, ge=-20000, le=20000, description="Start this far east of the grid"
     )
     inclination_deg: float | None = Field(
         default=None, ge=5, le=175, description="Mean inclination; unset, sun-synchronous"

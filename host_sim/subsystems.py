@@ -44,6 +44,7 @@ class Subsystems:
     def __init__(self, vehicle: Vehicle, spacecraft: SpacecraftModel, seed: int) -> None:
         self._spacecraft = spacecraft
         self._power = vehicle.power
+        self._warm_up_s = vehicle.thruster.warm_up_s
         start_gps_s = spacecraft.gps_s
         payload, attitude = vehicle.payload, vehicle.attitude
         self._schedules = (
@@ -76,7 +77,8 @@ class Subsystems:
         self._predict(now_gps_s)
         for burn in self._spacecraft.burns[self._burns_counted :]:
             self._run_battery(burn.start_gps_s + burn.duration_s)
-            self._charge(self.battery_gps_s[-1], -self._power.thruster_load_w * burn.duration_s)
+            drawn_s = burn.duration_s and burn.duration_s + self._warm_up_s
+            self._charge(self.battery_gps_s[-1], -self._power.thruster_load_w * drawn_s)
             self._burns_counted += 1
         self._run_battery(now_gps_s)
         kinds = (self.payload, self.eclipse, self.attitude_busy, self.contact)

@@ -131,6 +131,8 @@ class Thruster:
             raise ValueError(f"a burn cannot last {duration_s} s along {direction_rtn}")
         radial, along, normal = (float(part) / size for part in direction_rtn)
         strength = float(duration_s >= self._config.min_pulse_s)
+        cold_s = max(self._now_gps_s + self._config.warm_up_s - start_gps_s, 0)
+        start_gps_s, duration_s = start_gps_s + cold_s, max(duration_s - cold_s, 0)
         command = _Command(maneuver, start_gps_s, duration_s, (radial, along, normal), strength)
         if self._flaws:
             command = self._flaws.spoil(command)

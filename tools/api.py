@@ -16,6 +16,7 @@ from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.design.coverage import fewest_crossings, predict
+from nodekeeper.tools.design.feasibility import acquisition_note, obstacles
 from nodekeeper.tools.readers.density import scenario_density
 from nodekeeper.tools.readers.scenario_weather import scenario_weather
 from nodekeeper.tools.readers.start_state import start_from_file
@@ -116,7 +117,9 @@ def prepare(scenario: Scenario, days: float | None = None) -> Prepared:
         measured, air_notes = scenario_density(scenario, briefing.start_gps_s, briefing.days)
         weather, notes = weather.in_run(scenario.seed, measured), notes + air_notes
     crossings = None if days else scenario.crossings
-    return Prepared(briefing, weather, crossings, file_notes + notes, _warnings(briefing))
+    notes = file_notes + acquisition_note(briefing) + notes
+    warnings = obstacles(briefing, weather) + _warnings(briefing)
+    return Prepared(briefing, weather, crossings, notes, warnings)
 
 
 def _warnings(briefing: Briefing) -> list[str]:

@@ -230,7 +230,7 @@ class Commands:
             return self._refuse(codes.TABLE_FAULT_FAR_FROM_ORBIT)
         self._abort_plan()
         self.clock.settle(False)  # the anchor is given in the weeks as they are numbered now
-        self.grid.receive(packet, self.clock)
+        self.grid.receive(packet, self.clock, self.parameters.phasing_umps > 0)
         self.guard.take_grid()
         self.reference.count = 0  # its steps were the old grid's
         self.track.forget()

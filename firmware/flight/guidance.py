@@ -8,6 +8,8 @@ from .generated import codes
 from .laws.follower import Follower
 from .laws.law import Law
 from .navigation.nodes import Node
+from .numeric.angles import to_equator_mm
+from .numeric.fixed_point import add, subtract
 from .numeric.kernel import mul_shift
 from .numeric.scales import Q4, Q20
 from .numeric.viper import const
@@ -47,6 +49,9 @@ class Guidance:
         self.sequencer = parts.sequencer
         self.calibration = parts.calibration
         self.turn = parts.turn
+        self.inclination = parts.inclination
+        self.approach = parts.approach
+        self.tube = parts.tube
         self.order = parts.order
         self.guard = parts.guard
         self.valve = parts.valve
@@ -186,6 +191,7 @@ class Guidance:
         if order.announced:
             self.track.burn(
                 burn.center_s,
+                burn.duration_ms,
                 self.thruster.nominal_along_umps(burn, burn.duration_ms),
                 self.thruster.strength_q20(),
             )
@@ -226,7 +232,7 @@ class Guidance:
 
     def _measure(self, node: Node | None, law: Law) -> None:
         track = self.track
-        believed = node is not None and track.take(node)
+        believed = node is not None and track.take(node, self.sequencer.commanded())
         if node is None:
             track.miss()
             self.guard.miss()
@@ -236,6 +242,8 @@ class Guidance:
             if self.plane.measure(node, track.turned_s):
                 self.turn.watch_local_time()
                 self.plane.report(node.time_s)
+            if self.parameters.tube_mm:
+                self.inclination.measure(node, self.plane.mean_inclination(node))
             law.see(node)
             self.leader.see(node)
             if self._is_contradicted():
@@ -275,13 +283,16 @@ class Guidance:
         )
 
     def _anchor(self, node: Node, law: Law) -> None:
-        """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor."""
-        grid, estimator = self.grid, self.estimator
-        arrived = law.is_on_altitude(node)
-        estimator.move_grid(node.clean_mm)
+        """Mode 1 anchors the grid anew at each orbit. Mode 2 keeps the last anchor, or else the
+        ground's, once an approach has reached it."""
+        grid, east_mm = self.grid, node.clean_mm
+        arrived = self.approach.has_arrived() if grid.approaching else law.is_on_altitude(node)
+        if arrived and grid.approaching:
+            east_mm, grid.approaching = -to_equator_mm(grid.away), False
+        self.estimator.move_grid(east_mm)
         if arrived:
-            node.error_mm -= node.clean_mm
-            node.clean_mm = 0
+            node.error_mm = subtract(node.error_mm, east_mm)
+            node.clean_mm = subtract(node.clean_mm, east_mm)
             grid.mode = codes.MODE_HOLD
             self.events.report(codes.EVENT_GRID_ANCHORED, grid.longitude)
 
@@ -294,12 +305,15 @@ class Guidance:
         if self._awaits_last_burn(lead_s):
             return
         plan.begin(self.clock.now_s + lead_s)
+        self.limits.brief(plan)
+        if plan.earliest_s > self.clock.now_s + lead_s + self.grid.half_period_s():
+            return  # the thruster must rest, and the next node will know more
         if self.grid.mode == codes.MODE_HOLD:
             plan.exit_s = self.estimator.exit_s(parameters.box_mm)
         cost_umps = law.cost_umps() if self.guard.uncosted else None
         if cost_umps is not None:
             self.guard.uncosted = False
-            self.guard.allow(cost_umps, 0)
+            self.guard.allow(add(cost_umps, self.approach.cost_umps()), 0)
         self._propose(node, law)
         if node.controlled if node else isinstance(law, Follower):  # it was asked, and has answered
             self.health.law_faults = 0
@@ -368,9 +382,14 @@ class Guidance:
             law.follow(plan)
         elif node and self.grid.mode == codes.MODE_ACQUIRE:
             plan.purpose = codes.PURPOSE_ACQUIRE
-            law.acquire(node, plan)
+            if self.grid.approaching:
+                self.approach.propose(plan, law, self.guard.limit_umps() // 2)
+            else:
+                law.acquire(node, plan)
         elif node:
             law.propose(node, plan)
+            if self.parameters.tube_mm and not self.plane.turning:
+                self.tube.propose(plan, law, self.guard.turn_credit_umps())
 
     def stop(self, only_if_busy: bool) -> None:
         """Abort whatever is planned or burning."""

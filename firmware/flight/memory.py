@@ -62,6 +62,8 @@ class Memory:
             parts.guard.mandate,
             parts.timetable,
             parts.estimator.noise,
+            parts.limits.pace,
+            parts.inclination,
         )
         room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
         self.settings = Journal(board, 0, room, 0, settings)

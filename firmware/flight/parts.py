@@ -14,10 +14,12 @@ from .effort import Effort
 from .estimation.estimator import Estimator
 from .estimation.flux import Flux
 from .estimation.grid import Grid
+from .estimation.inclination import Inclination
 from .estimation.orbit_plane import OrbitPlane
 from .estimation.shape import Shape
 from .estimation.signature import Reference, Signature
 from .estimation.thruster import Thruster
+from .estimation.tides import Tides
 from .estimation.track import Track
 from .formation.leader import Leader
 from .formation.relative import Relative
@@ -25,6 +27,7 @@ from .generated.parameters import Parameters
 from .guard.guard import Guard
 from .health import Health
 from .laws.anomaly import Anomaly
+from .laws.approach import Approach
 from .laws.calibration import Calibration
 from .laws.classic import Classic
 from .laws.deadband import Deadband
@@ -33,8 +36,10 @@ from .laws.law import Law
 from .laws.none import Drifting
 from .laws.order import Order
 from .laws.parabola import Parabola
+from .laws.placer import Placer
 from .laws.precision import Precision
 from .laws.trailing import Trailing
+from .laws.tube import Tube
 from .laws.turn import Turn
 from .navigation.navigator import Navigator
 from .plan import Plan
@@ -70,6 +75,9 @@ class Parts:
             clock, parameters, down, events, grid, self.signature, self.reference, estimator, shape
         )
         self.plane = plane = OrbitPlane(clock, down, grid, estimator, shape)
+        self.inclination = inclination = Inclination(
+            parameters, grid, estimator, Tides(clock, parameters, grid)
+        )
         self.thruster = thruster = Thruster(parameters, estimator)
         self.flux = Flux(events)
 
@@ -80,7 +88,7 @@ class Parts:
         self.status = status = Status(clock, parameters)
         self.engine = Engine()
         self.limits = limits = Limits(
-            clock, parameters, self.health, track, grid, shape, relative, thruster, guard
+            clock, parameters, self.health, track, grid, shape, relative, thruster, guard, status
         )
         self.arbiter = Arbiter(clock, down, status, limits, self.engine, track, thruster)
         self.effort = Effort(clock)
@@ -89,11 +97,14 @@ class Parts:
         self.calibration = Calibration(parameters, grid, estimator, events)
         self.turn = Turn(parameters, grid, estimator, plane, guard, events)
         self.order = Order()
+        placer = Placer(parameters, grid, estimator, shape, thruster, limits.pace)
+        self.approach = Approach(parameters, grid, estimator, placer)
+        self.tube = Tube(parameters, estimator, plane, inclination, placer)
         # In the order of the dictionary's `law` choices.
         self.laws: list[Law] = [
             Classic(parameters, grid, estimator, shape, self.flux),
             Precision(parameters, grid, estimator, shape, status),
-            Deadband(parameters, grid, estimator, shape, self.signature),
+            Deadband(parameters, grid, estimator, placer, self.signature, inclination),
         ]
         for follower in (Drifting, Parabola, Trailing, Anomaly, Formation):
             self.laws.append(follower(parameters, grid, estimator, relative, events))
@@ -107,6 +118,7 @@ class Parts:
             limits,
             grid,
             track,
+            inclination,
             thruster,
             guard,
             valve,

@@ -2,9 +2,18 @@
 
 from .generated import codes
 from .numeric.fixed_point import add
-from .numeric.kernel import root
+from .numeric.kernel import mul_div, mul_shift, root
+from .numeric.scales import ONE_Q16, Q16
 
 NEVER_S = 0x1FFFFFFF
+
+
+def arc_share_q16(duration_ms: int, half_period_ms: int) -> int:
+    """Return what an arc does to the plane or the shape, over an impulse at its middle: sin x / x,
+    where x is half of the angle that it spans."""
+    x_q16 = mul_div(min(duration_ms, half_period_ms), 102944, half_period_ms)
+    square_q16 = mul_shift(x_q16, x_q16, Q16)
+    return ONE_Q16 - mul_shift(square_q16, ONE_Q16 - square_q16 // 20, Q16) // 6
 
 
 class Burn:
@@ -40,6 +49,9 @@ class Plan:
 
         # What a law is told.
         self.earliest_s = 0  # no burn can start sooner
+        self.spacing_s = 0  # nor the next plan's sooner than this after it
+        self.pairs = True  # two burns, half an orbit apart, are allowed
+        self.most_umps = 0  # that the thruster can give in one plan
 
         # What a law tells the arbiter.
         self.exit_s = NEVER_S  # when the track would leave its box with no burn
@@ -64,9 +76,13 @@ class Plan:
         burn.duration_ms = 0
 
     def add_hohmann(self, delta_v_umps: int, half_period_s: int) -> None:
-        """Add two equal burns along the track, half an orbit apart, as soon as may be."""
-        self.add(self.earliest_s, delta_v_umps // 2, 0, 0)
-        self.add(self.earliest_s + half_period_s, delta_v_umps // 2, 0, 0)
+        """Add two equal burns along the track, half an orbit apart, as soon as may be.
+
+        Where no pair is allowed, one burn does it all.
+        """
+        self.add(self.earliest_s, delta_v_umps // 2 if self.pairs else delta_v_umps, 0, 0)
+        if self.pairs:
+            self.add(self.earliest_s + half_period_s, delta_v_umps // 2, 0, 0)
 
     def is_ordered(self) -> bool:
         return self.purpose == codes.PURPOSE_ORDERED

@@ -12,13 +12,14 @@ from .bus.events import Events
 from .bus.link import Downlink
 from .estimation.estimator import NOMINAL_Q20
 from .estimation.grid import Grid
+from .estimation.inclination import LARGE_TURN_UMPS, Inclination
 from .estimation.thruster import Thruster
 from .estimation.track import Track
 from .generated import codes
 from .generated.parameters import Parameters
 from .guard.guard import Guard
-from .numeric.kernel import mul_div
-from .numeric.scales import Q14
+from .numeric.kernel import mul_div, mul_shift
+from .numeric.scales import Q14, Q20
 from .numeric.viper import const
 from .plan import NEVER_S, Burn, Plan
 from .valve import Valve
@@ -49,6 +50,7 @@ class Sequencer:
         limits: Limits,
         grid: Grid,
         track: Track,
+        inclination: Inclination,
         thruster: Thruster,
         guard: Guard,
         valve: Valve,
@@ -62,6 +64,7 @@ class Sequencer:
         self.limits = limits
         self.grid = grid
         self.track = track
+        self.inclination = inclination
         self.thruster = thruster
         self.guard = guard
         self.valve = valve
@@ -81,6 +84,10 @@ class Sequencer:
     def is_uncommitted(self) -> bool:
         """Whether there is a burn to come that the thruster has not been told of."""
         return self.is_busy() and self.state != _SENT and self.clock.now_s >= self._held_until_s()
+
+    def commanded(self) -> Burn | None:
+        """Return the burn that the thruster was last given, if it is this plan's."""
+        return self._burn() if self.state >= _SENT else None
 
     def due_s(self) -> int:
         """Return when `run` next has work."""
@@ -194,6 +201,8 @@ class Sequencer:
             left_ms = min(left_s * 1000, burn.duration_ms)
             self._account(burn, end_s - left_s // 2, -left_ms)
             self.guard.withdraw(burn, left_ms, self.plan.is_ordered())
+            if self.clock.now_s < burn.start_s() - 1:
+                self.limits.pace.withdraw()
 
     def _held_until_s(self) -> int:
         """Return the end of the burn that the thruster was last given, if it is this plan's."""
@@ -227,9 +236,11 @@ class Sequencer:
         self.valve.shut_at(self.guard.backstop_s(burn))
         self.checked = False
         self.burn_number = (self.burn_number + 1) & 0xFFFF
-        self.limits.spend(burn.duration_ms)
+        self.limits.spend(burn)
         self._account(burn, burn.center_s, burn.duration_ms)
-        if abs(burn.cross_umps) > _TURNS_PLANE_UMPS:
+        if abs(burn.cross_umps) > (
+            LARGE_TURN_UMPS if self.parameters.tube_mm else _TURNS_PLANE_UMPS
+        ):
             self.track.turned_s = burn.end_s()
         self.arbiter.last_burn_s = burn.end_s()
         self.arbiter.has_burned = True
@@ -265,7 +276,11 @@ class Sequencer:
     def _account(self, burn: Burn, center_s: int, duration_ms: int) -> None:
         thruster = self.thruster
         along_umps = thruster.nominal_along_umps(burn, duration_ms)
-        self.track.burn(center_s, along_umps, thruster.strength_q20())
+        strength_q20 = thruster.strength_q20()
+        self.track.burn(center_s, duration_ms, along_umps, strength_q20)
+        if burn.cross_umps:
+            size_umps = mul_shift(thruster.nominal_umps(duration_ms), strength_q20, Q20)
+            self.inclination.burn(burn, mul_div(size_umps, burn.cross_umps, burn.delta_v_umps()))
         thruster.spend(duration_ms)
 
     def _drop(self, event: int) -> None:

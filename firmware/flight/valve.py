@@ -6,7 +6,7 @@ from .numeric.viper import const
 from .plan import NEVER_S
 
 _LEAST_S = const(2)  # so that no single lost frame matters
-_LONGEST_S = const(2600)  # the longest notice and the longest burn
+_LONGEST_S = const(9200)  # the longest notice and the longest burn
 
 
 class Valve:

@@ -52,6 +52,8 @@ def _brief_one(
         state_eci = formation.trailing_state(leader.scenario, leader.state_eci, start_gps_s, place)
     else:
         step_deg, through = scenario.grid.step_deg, grid_line(scenario)
+        if through:
+            through = through[0], through[1] + scenario.orbit.east_km * 1e3 / M_PER_DEG
         state_eci = initial_state(scenario, scenario.environment, start_gps_s, step_deg, through)
     known, known_eci = _as_the_ground_knows(scenario, start_gps_s, state_eci)
     setup = replace(prepare_setup(known, start_gps_s, known_eci, days, leads), scenario=scenario)

@@ -6,6 +6,7 @@ It plays the operator. The queue, the passes and the archive are those of a real
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from nodekeeper.hil.bench.agenda import Agenda
@@ -13,11 +14,13 @@ from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.faults import BURST_SFU, Faults
 from nodekeeper.hil.bench.radio import Radio
 from nodekeeper.hil.ground import packets, queue
+from nodekeeper.hil.ground.acquisition import SLOWEST_PHASING_MPS
 from nodekeeper.hil.ground.archive import Archive
-from nodekeeper.hil.ground.flight_dynamics import GridDesign, design_grid, drifting
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, GridDesign, design_grid, drifting
 from nodekeeper.hil.ground.holdings import flux_command, reference_commands, starting_commands
 from nodekeeper.hil.ground.links import ContactLostError
-from nodekeeper.hil.ground.packets import Packet, angle
+from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet, angle
+from nodekeeper.hil.ground.setup import approach
 from nodekeeper.hil.ground.uplink import (
     Command,
     RefusedError,
@@ -34,7 +37,8 @@ from nodekeeper.host_sim.timescale import DAY_S, gps_s_to_utc_s
 from nodekeeper.host_sim.weather import Weather
 from nodekeeper.host_sim.windows import Window, open_after
 
-_BURN_LEAD_S = 1800  # to an ordered burn's middle: room for the longest notice and the longest burn
+_BURN_LEAD_S = 1800  # to an ordered burn's middle: room for the notice and the longest burn
+_SAME_STEP_DEG = 1e-6
 
 
 class GroundStation:
@@ -55,6 +59,9 @@ class GroundStation:
         self.flux_sent: list[tuple[float, float]] = []
         self.archive = Archive()
         self._radio = Radio(uplink, self.archive)
+        self._held: dict[int, GridDesign] = {}
+        """By its place in `grids`, each that was held, anchored at its last node."""
+        self._node: Packet | None = None
         self._briefing = briefing
         self._weather = weather
         self._faults = faults
@@ -129,6 +136,8 @@ class GroundStation:
         if self._passes is not None and packet.name != packets.RECALLED:
             return
         plan, operator = packets.as_first_sent(packet), self._briefing.scenario.operator
+        if plan.name == "node" and plan.choice("kind") == self.grids[-1].kind:
+            self._note_node(plan)
         awaits = plan.name == "decision" and plan.choice("verdict") == "awaiting"
         if awaits and operator.approves and plan.gps_s != self._answered_gps_s:
             self._answered_gps_s = plan.gps_s
@@ -149,6 +158,33 @@ class GroundStation:
     def _approve(self, maneuver: int) -> None:
         with suppress(RefusedError):  # too late, which the computer has reported
             self._send([("approve", {"maneuver": maneuver})])
+
+    def _note_node(self, node: Packet) -> None:
+        self._node = node
+        is_current = node["grid"] == len(self.grids) & 0xFF
+        if is_current and node.choice("mode") == "hold" and node.choice("use") == "used":
+            line_deg = node["longitude"] / ANGLE_PER_DEG - node["error_mm"] / 1e3 / M_PER_DEG
+            self._held[len(self.grids) - 1] = replace(self.grids[-1], anchor=(node.gps_s, line_deg))
+
+    def _change_grid(self, dlong_deg: float) -> None:
+        """A step that was held before means that grid again, on its own lines."""
+        scenario, old, node = self._briefing.scenario, self.grids[-1], self._node
+        known = [g for g in self._held.values() if abs(g.dlong_deg - dlong_deg) < _SAME_STEP_DEG]
+        if not (known and node and known[-1].anchor):
+            self._send_grid(design_grid(old.kind, dlong_deg, old.inclination_deg))
+            return
+        grid, (then_gps_s, then_deg) = known[-1], known[-1].anchor
+        line_deg = then_deg - round((node.gps_s - then_gps_s) / grid.period_s) * grid.dlong_deg
+        here_deg = node["longitude"] / ANGLE_PER_DEG
+        is_first = grid.dlong_deg == self.grids[0].dlong_deg
+        orbits = scenario.grid.orbits if is_first else None
+        apart_m = M_PER_DEG * (360 / orbits if orbits else grid.dlong_deg)
+        east_m = math.remainder(math.remainder(here_deg - line_deg, 360) * M_PER_DEG, apart_m)
+        way = approach(scenario, grid, old.radius_m - grid.radius_m, east_m, apart_m)
+        phasing_mps = way.phasing_mps if way else SLOWEST_PHASING_MPS
+        self._send(parameter_commands({"phasing_mps": phasing_mps}))
+        line_deg = here_deg - (way.east_m if way else east_m) / M_PER_DEG
+        self._send_grid(replace(grid, anchor=(node.gps_s, line_deg)))
 
     def _send_flux(self, flux_sfu: float | None) -> None:
         if flux_sfu is not None:
@@ -173,8 +209,7 @@ class GroundStation:
             self.rule_tables.append((self._gps_s, compile_rules(order.rules)))
             self._send(table_commands("rules", self.rule_tables[-1][1].words))
         elif order.send == "grid":
-            old = self.grids[-1]
-            self._send_grid(design_grid(old.kind, order.dlong_deg or 0, old.inclination_deg))
+            self._change_grid(order.dlong_deg or 0)
         elif order.send == "turn":
             self._send([("turn", {"angle": angle(order.inclination_change_deg)})])
         elif order.send == "drift":
@@ -188,9 +223,8 @@ class GroundStation:
             altitude_mm = round(order.altitude_m * 1e3)
             self._send([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])
         elif order.send == "burn":
-            self._send(
-                [burn_command(self._gps_s + _BURN_LEAD_S, order.delta_v_mps, order.quiet_hours)]
-            )
+            gps_s = self._gps_s + _BURN_LEAD_S + self._briefing.scenario.thruster.warm_up_s
+            self._send([burn_command(gps_s, order.delta_v_mps, order.quiet_hours)])
         elif order.send == "mandate":
             self._send([mandate_command(order.delta_v_mps, order.cross_mps, order.for_days)])
         elif order.send == "resume":

@@ -74,17 +74,21 @@ def design_grid(kind: str, dlong_deg: float, inclination_deg: float | None) -> G
     return GridDesign(kind, dlong_deg, *secular.nominal(dlong_deg, inclination_deg))
 
 
+def tilt_radps(grid: GridDesign, pull_ps2: float) -> float:
+    """Return the fastest that a far body tilts the plane, given its GM / distance³."""
+    rate_radps = 0.75 * pull_ps2 / (math.tau / grid.period_s) * _OBLIQUITY_FACTOR
+    return rate_radps * math.sin(math.radians(grid.inclination_deg))
+
+
 def matching_bias_deg(leader: GridDesign, leader_h: float, follower_h: float, days: float) -> float:
     """Return the inclination to add to a follower's, so that its plane stays with its leader's.
 
     The Sun tilts a sun-synchronous orbit at a rate that depends on its local time, so two planes
     part along a parabola. This bias makes its dip and its end equal: (√2 − 1) of the whole tilt.
     """
-    motion_radps = math.tau / leader.period_s
-    tilt_radps = 0.75 * SUN_RATE_RADPS**2 / motion_radps * _OBLIQUITY_FACTOR
-    tilt_radps *= math.sin(math.radians(leader.inclination_deg))
+    rate_radps = tilt_radps(leader, SUN_RATE_RADPS**2)
     leader_sine, follower_sine = (math.sin(math.radians(30 * h)) for h in (leader_h, follower_h))
-    parting_deg = math.degrees(tilt_radps * (follower_sine - leader_sine) * days * DAY_S)
+    parting_deg = math.degrees(rate_radps * (follower_sine - leader_sine) * days * DAY_S)
     return -(math.sqrt(2) - 1) * parting_deg
 
 

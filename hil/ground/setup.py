@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from nodekeeper.hil import dictionary
+from nodekeeper.hil.ground.acquisition import Acquisition, above_grid_m, plan_acquisition
 from nodekeeper.hil.ground.flight_dynamics import (
     M_PER_DEG,
     GridDesign,
@@ -14,6 +15,7 @@ from nodekeeper.hil.ground.flight_dynamics import (
     drifting,
     ground_environment,
 )
+from nodekeeper.hil.ground.lunisolar import tube_control
 from nodekeeper.hil.ground.signature import Signature, fit_signature
 from nodekeeper.hil.scenario.file import onboard_values
 from nodekeeper.hil.scenario.model import Scenario
@@ -30,6 +32,9 @@ from nodekeeper.host_sim.windows import Passes, Window, station_cone
 
 _ALTITUDE_MARGIN_KM = 50.0
 _RESERVE_SHARE = 0.02
+_GRID_LAWS = ("classic", "precision", "deadband")
+_LARGEST_PLANE_DRIFT_M = 5.0  # each step; the estimator expects no more
+_NOTICE_SPARE_S = 10
 
 
 @dataclass(frozen=True)
@@ -50,9 +55,11 @@ class Setup:
     grid: GridDesign
     signature: Signature | None
     reference: Reference | None
+    """None also where the track repeats: its reference is then the grid with the signature."""
     rules: RuleTable
     control: dict[str, object]
     """The scenario's `[control]` keys, with those that the ground derives."""
+    acquisition: Acquisition | None
 
 
 def grid_line(scenario: Scenario) -> tuple[str, float] | None:
@@ -76,17 +83,23 @@ def prepare_setup(
     days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
     has_signature = wanted.signature and environment.model != "paper"
     signature = fit_signature(scenario, grid, start_gps_s) if has_signature else None
-    reference = None
-    if wanted.reference:
+    reference = acquisition = None
+    above_m, east_m = above_grid_m(scenario, grid, state_eci), 1e3 * scenario.orbit.east_km
+    if wanted.reference and not (wanted.orbits and signature):
         grid, reference = _reference(scenario, grid, signature, start_gps_s, days)
-    elif through or leads:
+        acquisition = approach(scenario, grid, above_m, east_m, None)
+    elif through or leads or east_m:
         crossings = drag_free_crossings(scenario, environment, start_gps_s, state_eci, 2)
         first = crossings[crossings[0].kind != grid.kind]
         clean_deg = first.longitude_deg - (signature.at(first)[0] / M_PER_DEG if signature else 0)
+        # Any line of a whole cycle will do: the nearest, unless another is cheaper to reach.
+        apart_m = M_PER_DEG * (360 / wanted.orbits if wanted.orbits else grid.dlong_deg)
         if through:
-            # The grid's own line: the nearest of all that it has in a whole cycle.
-            apart_deg = 360 / wanted.orbits if wanted.orbits else grid.dlong_deg
-            clean_deg -= math.remainder(math.remainder(clean_deg - through[1], 360), apart_deg)
+            east_m = math.remainder(clean_deg - through[1], 360) * M_PER_DEG
+        east_m = math.remainder(east_m, apart_m)
+        if through or east_m:
+            acquisition = approach(scenario, grid, above_m, east_m, apart_m)
+        clean_deg -= (acquisition.east_m if acquisition else east_m) / M_PER_DEG
         grid = replace(grid, anchor=(round(first.gps_s, 3), float(clean_deg)))
     for order in scenario.command:
         if order.send == "drift":
@@ -97,10 +110,22 @@ def prepare_setup(
             drifting(grid, start_gps_s, order.to_km - wanted.shift_km, order.over_days)
     control = _derived_control(scenario, grid, signature)
     control["approval_lead_s"] = _approval_lead_s(scenario, start_gps_s, state_eci)
+    control["phasing_mps"] = acquisition.phasing_mps if acquisition else 0
     control |= scenario.control
     _check_control(control)
     rules = compile_rules(scenario.arbiter.rules)
-    return Setup(scenario, start_gps_s, days, grid, signature, reference, rules, control)
+    return Setup(
+        scenario, start_gps_s, days, grid, signature, reference, rules, control, acquisition
+    )
+
+
+def approach(
+    scenario: Scenario, grid: GridDesign, above_m: float, east_m: float, apart_m: float | None
+) -> Acquisition | None:
+    """Return the way to the grid, if it is far off and the law is one that holds a grid."""
+    holds_grid = str(scenario.control.get("law", "classic")).lower() in _GRID_LAWS
+    is_wanted = holds_grid and scenario.control.get("phasing_mps") != 0
+    return plan_acquisition(scenario, grid, above_m, east_m, apart_m) if is_wanted else None
 
 
 def _grid(scenario: Scenario, state_eci: Array) -> GridDesign:
@@ -130,6 +155,8 @@ def _reference(
     orbit = scenario.orbit.model_copy(update={"altitude_offset_km": 0.0})
     vehicle = scenario.model_copy(update={"orbit": orbit})
     environment = ground_environment(scenario)
+    if orbit.east_km:
+        raise InputError("orbit.east_km with grid.reference needs grid.orbits and grid.days")
     state = initial_state(vehicle, environment, start_gps_s, scenario.grid.step_deg)
     spare = dictionary.load().constants["reference_nodes"] + 4
     count = math.ceil(2 * days * DAY_S / grid.period_s) + spare
@@ -143,9 +170,16 @@ def _reference(
     crossings = [Crossing.at(float(row[0]), row[1:]) for row in rows]
     crossings = crossings[crossings[0].kind != grid.kind :]
     anchor = round(crossings[0].gps_s, 3), crossings[0].longitude_deg
-    offsets_m = grid.offsets_m(crossings, *anchor)
-    if signature:
-        offsets_m -= np.array([signature.at(crossing) for crossing in crossings])
+    pattern_m = np.array([signature.at(crossing) for crossing in crossings]) if signature else 0
+    offsets_m = grid.offsets_m(crossings, *anchor) - pattern_m
+    # At a low inclination the theory's period is off by more than the table could go on holding.
+    steps = spare - 4
+    early_m = np.polyfit(np.arange(0, steps, 2), offsets_m[:steps:2] @ (-1, 1), 1)[0]
+    if abs(early_m) > _LARGEST_PLANE_DRIFT_M:
+        grid = replace(
+            grid, period_s=grid.period_s * (1 - 2 * early_m / M_PER_DEG / grid.dlong_deg)
+        )
+        offsets_m = grid.offsets_m(crossings, *anchor) - pattern_m
     return replace(grid, anchor=anchor), Reference(crossings, offsets_m)
 
 
@@ -165,6 +199,7 @@ def _derived_control(
     scenario: Scenario, grid: GridDesign, signature: Signature | None
 ) -> dict[str, object]:
     craft, thruster, orbit = scenario.spacecraft, scenario.thruster, scenario.orbit
+    power = scenario.power
     height_km = (grid.radius_m - EARTH_RADIUS_M) / 1e3
     start_gps_s = utc_to_gps_s(scenario.start)
     leap_s = start_gps_s - gps_s_to_utc_s(start_gps_s)
@@ -174,6 +209,12 @@ def _derived_control(
         "dry_mass_kg": craft.mass_kg - craft.propellant_kg,
         "min_pulse_s": max(math.ceil(thruster.min_pulse_s * 1e3), 1) / 1e3,
         "thrust_error_percent": thruster.error_percent,
+        # The thrust tails off after its command.
+        "max_s_per_orbit": max((thruster.max_s_per_orbit or 9000) - thruster.tail_off_s, 0.001),
+        "rest_s": thruster.rest_s
+        and min(math.ceil(thruster.rest_s + thruster.tail_off_s), 2592000),
+        "burn_notice_s": max(30, math.ceil(thruster.warm_up_s) + _NOTICE_SPARE_S),
+        "burn_percent_per_hour": min(100 * power.thruster_load_w / power.battery_wh, 1e5),
         "reserve_kg": _RESERVE_SHARE * craft.propellant_kg,
         "floor_km": height_km - _ALTITUDE_MARGIN_KM,
         "ceiling_km": height_km + _ALTITUDE_MARGIN_KM,
@@ -185,13 +226,20 @@ def _derived_control(
     if scenario.environment.model == "real":
         least_s = dictionary.load().parameters["wake_lead_s"].default
         derived["wake_lead_s"] = math.ceil(float(least_s) + scenario.gps.first_fix_s)
+    controls = scenario.control, *(order.control for order in scenario.command)
+    has_tube = any(control.get("tube_m") for control in controls)
+    derived |= tube_control(scenario, grid, start_gps_s) if has_tube else {}
+    if scenario.grid.reference:
+        derived["pattern_m"] = 0
+    elif signature:
+        derived["pattern_m"] = signature.reach_m(grid, scenario.grid.orbits)
     if scenario.formation:
         derived |= _formation_control(scenario, grid.period_s)
     if not orbit.frozen or orbit.position_m:
         derived["swing_noise_m"] = 3.0  # the perigee turns, and takes the nodes' offset with it
     if signature:
         # Sun and Moon add a little that the fit leaves out, unless a reference carries it.
-        unfitted_m = 0.05 if scenario.grid.reference else 0.5
+        unfitted_m = 0.05 if scenario.grid.reference and not scenario.grid.orbits else 0.5
         # So do the degrees that the ground's field lacks, which fall off by Kaula's rule.
         is_real = scenario.environment.model == "real"
         omitted_m = (20 / scenario.ground.gravity_degree) ** 2 if is_real else 0.0
@@ -229,6 +277,10 @@ def _check_control(control: dict[str, object]) -> None:
     if onboard("min_pulse_s") > onboard("max_burn_s"):
         raise InputError(
             "thruster.min_pulse_s is longer than control.max_burn_s: no burn would fit"
+        )
+    if onboard("min_pulse_s") > onboard("max_s_per_orbit"):
+        raise InputError(
+            "thruster.min_pulse_s is longer than thruster.max_s_per_orbit: no burn would fit"
         )
     if not onboard("brake_km") < onboard("turn_km") < onboard("trigger_km"):
         raise InputError("control.turn_km must lie between control.brake_km and control.trigger_km")

@@ -1,8 +1,9 @@
 """What the gravity field does to each node, fitted to drag-free coasts in the ground's model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import brahe
 import numpy as np
 
 from nodekeeper.hil import dictionary
@@ -11,7 +12,7 @@ from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.cache import remembered
 from nodekeeper.host_sim.coasting import drag_free_crossings
 from nodekeeper.host_sim.config import EnvironmentConfig, OrbitConfig, Vehicle
-from nodekeeper.host_sim.frames import Array
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array
 from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.model import Crossing
 
@@ -25,11 +26,22 @@ class Signature:
     series_m: Array
     """By kind of node, then term (constant, cos λ, sin λ, cos 2λ, …), then (east, timing)."""
     residual_m: float
+    shape_m: Array = field(default_factory=lambda: np.zeros((2, 1, 3)))
+    """The same series for what `node_shape_m` gives. It stays on the ground."""
 
     def at(self, crossing: Crossing) -> Array:
-        harmonics = self.series_m.shape[1] // 2
-        basis = _basis(np.array([crossing.longitude_deg]), harmonics)[0]
-        return np.asarray(basis @ self.series_m[KINDS.index(crossing.kind)])
+        return _sum(self.series_m, crossing.kind, np.array([crossing.longitude_deg]))[0]  # type: ignore[no-any-return]
+
+    def shape_at(self, crossing: Crossing) -> Array:
+        return _sum(self.shape_m, crossing.kind, np.array([crossing.longitude_deg]))[0]  # type: ignore[no-any-return]
+
+    def reach_m(self, grid: GridDesign, orbits: int | None) -> float:
+        """Return how far the pattern moves a controlled node, in a cycle of `orbits`."""
+        longitudes_deg = np.arange(0, 360, 0.5)
+        if grid.anchor and orbits and orbits < len(longitudes_deg):
+            longitudes_deg = grid.anchor[1] + grid.dlong_deg * np.arange(orbits)
+        east_m = _sum(self.series_m, grid.kind, longitudes_deg)[:, 0]
+        return float(np.abs(east_m).max()) + 2 * self.residual_m
 
     def words(self) -> list[int]:
         """Return the table that the flight code's `Signature` describes."""
@@ -47,6 +59,18 @@ class Signature:
         return words
 
 
+def node_shape_m(crossing: Crossing, grid: GridDesign) -> Array:
+    """Return a node's inclination, radius and rate of climb against the grid's, all as lengths."""
+    x, y, z, vx, vy, vz = crossing.state_eci.tolist()
+    inclination = math.atan2(math.hypot(y * vz - z * vy, z * vx - x * vz), x * vy - y * vx)
+    # At a node, J2 adds this to the mean.
+    ratio = EARTH_RADIUS_M / grid.radius_m
+    inclination -= 3 / 8 * brahe.J2_EARTH * ratio**2 * math.sin(2 * inclination)
+    tilt_m = (inclination - math.radians(grid.inclination_deg)) * EARTH_RADIUS_M
+    climb_m = (x * vx + y * vy + z * vz) / crossing.radius_m * grid.period_s / math.tau
+    return np.array([tilt_m, crossing.radius_m - grid.radius_m, climb_m])
+
+
 def fit_signature(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> Signature:
     """Fit what the gravity field does to the nodes of the frozen orbit on this grid.
 
@@ -62,14 +86,16 @@ def fit_signature(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> S
         state = initial_state(vehicle, environment, start_gps_s, grid.dlong_deg)
         method = _fit_every_order if is_real else _fit_low_orders
         series_m, residual_m = method(_Coasts(environment, grid, start_gps_s, state))
-        series_m[:, 0] -= series_m[KINDS.index(grid.kind), 0].copy()
+        series_m[:, 0, :2] -= series_m[KINDS.index(grid.kind), 0, :2].copy()
+        series_m[:, 0, 2] = 0  # the inclination is the grid's
         return np.append(series_m, residual_m)
 
     constants = dictionary.load().constants
     limits = constants["max_harmonics"], constants["max_overtones"]
     inputs = environment, grid.kind, grid.dlong_deg, grid.inclination_deg, start_gps_s, limits
     fitted = remembered("signature", inputs, fit)
-    return Signature(fitted[:-1].reshape(2, -1, 2), float(fitted[-1]))
+    series_m = fitted[:-1].reshape(2, -1, 5)
+    return Signature(series_m[..., :2], float(fitted[-1]), series_m[..., 2:])
 
 
 @dataclass(frozen=True)
@@ -80,12 +106,13 @@ class _Coasts:
     state_eci: Array
 
     def fly(self, count: int, east_deg: float = 0.0) -> tuple[Array, Array]:
-        """Return the longitudes and (east, timing) offsets of crossings, the ascending first."""
+        """Return crossings' longitudes, the ascending first, with (east, timing) and shape."""
         cos, sin = math.cos(math.radians(east_deg)), math.sin(math.radians(east_deg))
         state = (self.state_eci.reshape(2, 3) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]).ravel()
         crossings = drag_free_crossings(Vehicle(), self.environment, self.start_gps_s, state, count)
         offsets_m = self.grid.offsets_m(crossings, crossings[0].gps_s, crossings[0].longitude_deg)
-        return np.array([crossing.longitude_deg for crossing in crossings]), offsets_m
+        shapes_m = [node_shape_m(crossing, self.grid) for crossing in crossings]
+        return np.array([c.longitude_deg for c in crossings]), np.hstack([offsets_m, shapes_m])
 
 
 def _fit_low_orders(coasts: _Coasts) -> tuple[Array, float]:
@@ -98,7 +125,7 @@ def _fit_low_orders(coasts: _Coasts) -> tuple[Array, float]:
     # A short repeat cycle visits few longitudes; the cutoff leaves the unseen terms at zero.
     fits = [np.linalg.lstsq(design[k::2], offsets_m[k::2], rcond=1e-2)[0] for k in (0, 1)]
     left_m = np.concatenate([offsets_m[k::2] - design[k::2] @ fits[k] for k in (0, 1)])
-    return np.array(fits)[:, 1:], float(left_m.std(axis=0).max())
+    return np.array(fits)[:, 1:], float(left_m[:, :2].std(axis=0).max())
 
 
 def _fit_every_order(coasts: _Coasts) -> tuple[Array, float]:
@@ -118,7 +145,7 @@ def _fit_every_order(coasts: _Coasts) -> tuple[Array, float]:
     waves = _basis(longitudes_deg, orders)[:, 1:]
     design = np.column_stack([waves, trends])
     fits = np.array([np.linalg.lstsq(design[k::2], offsets_m[k::2], 1e-4)[0] for k in (0, 1)])
-    waves_m = fits[:, : 2 * orders].reshape(2, orders, 2, 2)
+    waves_m, shapes_m = np.split(fits[:, : 2 * orders].reshape(2, orders, 2, 5), [2], axis=3)
 
     beat_deg = np.abs((np.arange(1, orders + 1) * dlong_deg + 180) % 360 - 180)
     is_slow = beat_deg * _FIT_ORBITS < 360
@@ -131,14 +158,22 @@ def _fit_every_order(coasts: _Coasts) -> tuple[Array, float]:
     )
     dropped_m2 = (waves_m[:, is_minor & ~is_slow] ** 2).sum(axis=(0, 1, 2)) / 4
     kept_m = np.where((is_slow | is_minor)[:, None, None], 0, waves_m).reshape(2, -1, 2)
+    shapes_m = np.where(is_slow[:, None, None], 0, shapes_m).reshape(2, -1, 3)
+    kept_m = np.concatenate([kept_m, shapes_m], axis=2)
 
     left_m = np.concatenate([offsets_m[k::2] - design[k::2] @ fits[k] for k in (0, 1)])
     rising_m, falling_m = (
         (offsets_m[k::2] - waves[k::2] @ kept_m[k])[:_FIT_ORBITS] for k in (0, 1)
     )
     apart_m = (falling_m[:-1] - (rising_m[:-1] + rising_m[1:]) / 2).mean(axis=0)
-    series_m = np.concatenate([np.array([[np.zeros(2)], [apart_m]]), kept_m], axis=1)
-    return series_m, math.sqrt((left_m.var(axis=0) + dropped_m2).max())
+    constants_m = np.array([rising_m.mean(axis=0), falling_m.mean(axis=0)])
+    constants_m[:, :2] = np.zeros(2), apart_m[:2]
+    series_m = np.concatenate([constants_m[:, None], kept_m], axis=1)
+    return series_m, math.sqrt((left_m[:, :2].var(axis=0) + dropped_m2).max())
+
+
+def _sum(series_m: Array, kind: str, longitudes_deg: Array) -> Array:
+    return np.asarray(_basis(longitudes_deg, series_m.shape[1] // 2) @ series_m[KINDS.index(kind)])
 
 
 def _basis(longitudes_deg: Array, harmonics: int) -> Array:

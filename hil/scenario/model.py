@@ -44,7 +44,8 @@ class GridConfig(Section):
         default=None, gt=0, le=5000, description="The instrument's swath, for scoring coverage"
     )
     reference: bool = Field(
-        default=False, description="Follow an uplinked drag-free trajectory, node by node"
+        default=False,
+        description="Hold the repeating track, or with no cycle an uplinked drag-free one",
     )
     signature: bool = Field(default=True, description="Uplink the gravity signature")
 

@@ -16,6 +16,23 @@ class Requirements(Section):
         default=None, ge=0, description="Most scatter between neighboring tracks"
     )
     max_abs_error_m: float | None = Field(default=None, ge=0, description="Largest track error")
+    max_error_95_m: float | None = Field(
+        default=None, ge=0, description="The track error that 95 % of the nodes keep within"
+    )
+    max_high_latitude_error_m: float | None = Field(
+        default=None, ge=0, description="Largest distance from the repeating track, at its apex"
+    )
+    max_high_latitude_95_m: float | None = Field(
+        default=None, ge=0, description="The same, that 95 % of the orbits keep within"
+    )
+    max_tube_rms_m: float | None = Field(
+        default=None, ge=0, description="RMS distance from the repeating orbit, across and up"
+    )
+    max_burns: int | None = Field(default=None, ge=0, description="Most burns delivered")
+    max_burns_per_week: int | None = Field(
+        default=None, ge=0, description="Most burns begun in any seven days"
+    )
+    max_delta_v_mps: float | None = Field(default=None, ge=0, description="Most Δv of all kinds")
     max_error_sd_m: float | None = Field(default=None, ge=0, description="Most scatter of it")
     max_measured_error_sd_m: float | None = Field(
         default=None, ge=0, description="Most scatter of it as measured on board, noise included"

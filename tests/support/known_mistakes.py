@@ -124,7 +124,7 @@ def switch_guard_off(monkeypatch):
         "see": lambda *_: None,
         "fit": lambda _, plan: plan.delta_v_umps(),
         "permits": lambda *_: True,
-        "may_turn": lambda _: True,
+        "turn_credit_umps": lambda _: 100_000_000,
         "may_climb": lambda *_: True,
         "is_holding": lambda _: False,
         "backstop_s": lambda *_: NEVER_S,

@@ -8,6 +8,7 @@ from nodekeeper.tools.report import (
     orbit,
     timeline,
     track,
+    tube,
     upkeep,
     world_map,
 )
@@ -25,6 +26,7 @@ from nodekeeper.tools.report.verdict import headline_figures, mark, outcome
 # In the page's order. One that has nothing to say returns None.
 SECTIONS: tuple[Callable[[Story], Section | None], ...] = (
     track.track_error,
+    tube.whole_track,
     orbit.lag,
     formation.relative,
     track.coverage,

@@ -25,6 +25,9 @@ _LIMITS = {
     "reserve": "it would spend the propellant reserve",
     "floor": "it would take the orbit below its floor",
     "ceiling": "it would take the orbit above its ceiling",
+    "rest": "the thruster would not have rested",
+    "burns_per_day": "it would exceed the burns allowed in a day",
+    "duty": "it would exceed the thrust allowed in an orbit",
     "guard": "the guard is holding off, or waits for the orbit to answer",
 }
 _SAFE_MODES = {

@@ -30,7 +30,7 @@ def track_error(story: Story) -> Section:
     briefing = story.flight.briefing
     caption = "The true error at each scored node, and what the flight code believed."
     follows = briefing.control.get("law") in FOLLOWING_LAWS  # its leader has the same pattern
-    if briefing.signature and not briefing.reference and not follows:
+    if briefing.signature and not briefing.scenario.grid.reference and not follows:
         pattern_m = np.array([briefing.signature.at(row.crossing)[0] for row in rows])
         chart.dots(node_days, errors_m, "Truth", PALE_BLUE)
         chart.dots(node_days, errors_m - pattern_m, "Truth less gravity's pattern")

@@ -56,9 +56,16 @@ def headline_figures(result: Result) -> list[Figure]:
     if not result.flown.whole:
         coverage = ("{:.2f} %", "so far; a perfect grid: {perfect_coverage_percent:.2f} %")
     spent = speed(values["delta_v_mps"] or 0)
+    worst = "at worst"
+    if values["settle_days"]:
+        worst += " after day {settle_days:g}"
+        if (values["whole_run_error_m"] or 0) > (values["max_abs_error_m"] or 0):
+            worst += "; {whole_run_error_m:,.0f} m before"
+    tube = "RMS; {high_latitude_error_m:,.0f} m at worst at the highest latitude"
     return [
         *figure("Flown", "days", "{:,.1f} days", "{crossings:,} crossings"),
-        *figure("Track error", "error_sd_m", "{:,.1f} m sd", "{max_abs_error_m:,.0f} m at worst"),
+        *figure("Track error", "error_sd_m", "{:,.1f} m sd", "{max_abs_error_m:,.0f} m " + worst),
+        *figure("Tube", "tube_rms_m", "{:,.0f} m", tube),
         *figure("Coverage", "coverage_percent", *coverage),
         *figure("Spacing", "spacing_sd_m", "{:,.1f} m sd", "of neighboring tracks"),
         Figure("Δv", spent, f"drag took {speed(spacecraft.drag_delta_v_mps)}"),

@@ -35,6 +35,15 @@ _BOUNDS = (
     _Bound("max_gap_km", "gap_km", "Equator unseen", "km", True),
     _Bound("max_spacing_sd_m", "spacing_sd_m", "Spacing sd", "m", True),
     _Bound("max_abs_error_m", "max_abs_error_m", "Track error", "m"),
+    _Bound("max_error_95_m", "error_95_m", "95 % of track errors", "m", True),
+    _Bound("max_high_latitude_error_m", "high_latitude_error_m", "Highest latitude's error", "m"),
+    _Bound(
+        "max_high_latitude_95_m", "high_latitude_95_m", "95 % at the highest latitude", "m", True
+    ),
+    _Bound("max_tube_rms_m", "tube_rms_m", "Tube's RMS radius", "m", True),
+    _Bound("max_burns", "burns", "In all,", "burns"),
+    _Bound("max_burns_per_week", "most_burns_a_week", "In any week,", "burns"),
+    _Bound("max_delta_v_mps", "delta_v_mps", "Δv", "m/s"),
     _Bound("max_error_sd_m", "error_sd_m", "Track error sd", "m", True),
     _Bound("max_measured_error_sd_m", "measured_error_sd_m", "Measured error sd", "m", True),
     _Bound("max_delta_v_ratio", "delta_v_ratio", "Δv along the track", "× drag's", True),
@@ -69,12 +78,40 @@ def check_requirements(flown: Flown, figures: Figures) -> list[Check]:
     if keep_out_m and isinstance(keep_out_m, int | float) and closest_m is not None:
         text = f"Closest approach at least {plain(keep_out_m, 6)} m"
         checks.append(Check(text, f"{plain(closest_m, 5)} m", closest_m >= keep_out_m))
+    checks += _check_limits(flown, figures)
     reason = _safe_mode_at_end(flown)
     checks.append(
         Check("Ends out of safe mode", "yes" if reason == "no" else reason, reason == "no")
     )
     if isinstance(flown.stopped_by, Exception):
         checks.append(Check("Flies to the end", str(flown.stopped_by), False))
+    return checks
+
+
+def _check_limits(flown: Flown, figures: Figures) -> list[Check]:
+    """Hold the delivered burns to the limits that the scenario states."""
+    scenario = flown.flight.briefing.scenario
+    thruster, checks = scenario.thruster, []
+    controls = scenario.control, *(order.control for order in scenario.command)
+    if "max_burns_per_day" in scenario.control:
+        most, count = (
+            max(c.get("max_burns_per_day", 0) for c in controls),
+            figures["most_burns_a_day"] or 0,
+        )
+        checks.append(
+            Check(f"In any 24 hours, at most {most:g} burns", f"{count} burns", count <= most)
+        )
+    if most_s := thruster.max_s_per_orbit:
+        thrust_s = figures["most_s_per_orbit"] or 0
+        text = f"In any orbit, at most {most_s:g} s of thrust"
+        checks.append(Check(text, f"{thrust_s:.1f} s", thrust_s <= most_s))
+    if thruster.rest_s:
+        rest_s, text = (
+            figures["shortest_rest_s"],
+            f"Rest between burns at least {thruster.rest_s:g} s",
+        )
+        measured = "no second burn" if rest_s is None else f"{rest_s:.0f} s"
+        checks.append(Check(text, measured, rest_s is None or rest_s >= thruster.rest_s))
     return checks
 
 

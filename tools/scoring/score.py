@@ -10,11 +10,11 @@ import numpy as np
 from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.formation import FOLLOWING_LAWS
 from nodekeeper.hil.bench.mission import Flown
+from nodekeeper.hil.ground.acquisition import above_grid_m
 from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, GridDesign
 from nodekeeper.hil.ground.packets import ANGLE_PER_DEG, Packet
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.coasting import mean_elements
-from nodekeeper.host_sim.frames import EARTH_RADIUS_M
 from nodekeeper.host_sim.model import Crossing, SpacecraftModel
 from nodekeeper.host_sim.thruster import FOREIGN
 from nodekeeper.host_sim.timescale import DAY_S
@@ -24,9 +24,11 @@ from nodekeeper.tools.design.coverage import (
     gaps_km,
     neighbor_cycle,
 )
+from nodekeeper.tools.scoring.duty import duty_figures
 from nodekeeper.tools.scoring.relative_motion import at_nodes, closest_approach_m
 from nodekeeper.tools.scoring.requirements import Check, Figures, check_requirements
 from nodekeeper.tools.scoring.so_far import check_so_far, perfect_longitudes_deg
+from nodekeeper.tools.scoring.tube import Tube, measure_tube, percentile
 
 __all__ = ["Check", "NodeRow", "Score", "match_nodes", "score"]
 
@@ -39,6 +41,8 @@ class NodeRow:
     onboard: Packet | None = None
     error_m: float | None = None
     lag_s: float | None = None
+    grid: GridDesign | None = None
+    """That the error is from, unless it is from a trajectory or a leader."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Score:
     companions: dict[str, "Score"] = field(default_factory=dict)
     safe_mode: str | None = None
     """Why it first entered safe mode, on the figures' `safe_mode_day`."""
+    tube: Tube | None = None
 
     @property
     def requirements_met(self) -> bool:
@@ -78,6 +83,10 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         _against_reference(rows, briefing.reference.crossings)
     else:
         _against_grids(rows, flight.ground.grids)
+    if scenario.grid.reference and briefing.signature and not briefing.reference:
+        for row in rows:
+            if row.error_m is not None:
+                row.error_m -= float(briefing.signature.at(row.crossing)[0])
 
     leader = None
     if scenario.formation:
@@ -90,6 +99,8 @@ def _score_one(flown: Flown, main: Flown) -> Score:
     measured_m = [
         r.onboard["error_mm"] / 1e3 for r in settled if r.onboard and r.error_m is not None
     ]
+    all_errors_m = [row.error_m for row in rows if row.error_m is not None]
+    tube = measure_tube(rows, briefing)
     along_mps = sum(abs(burn.rtn_mps[1]) for burn in spacecraft.burns)
     owed_mps = spacecraft.drag_delta_v_mps + _climb_mps(briefing)
     longitudes_deg = np.array([row.crossing.longitude_deg for row in rows])
@@ -119,11 +130,21 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         "cross_track_mps": float(sum(abs(burn.rtn_mps[2]) for burn in spacecraft.burns)),
         **_orbit_figures(settled, scenario, briefing.start_gps_s),
         **_formation_figures(spacecraft, leader, settled_gps_s),
+        "settle_days": scenario.requirements.settle_days,
+        "whole_run_error_m": percentile(all_errors_m, 100),
+        "error_95_m": percentile(errors_m, 95),
+        **tube.since(settled_gps_s).figures(),
+        **duty_figures(spacecraft.burns, briefing.grid.period_s),
     }
     figures["days_between_maneuvers"] = (figures["days"] or 0) / (figures["maneuvers"] or 1)
     on_grid = [row.crossing for row in dropwhile(lambda row: row.error_m is None, settled)]
     checks = check_requirements(flown, figures) + check_so_far(flown, figures, on_grid)
-    return Score(rows, spacings_m, figures, checks, safe_mode=reason)
+    if len(flight.ground.grids) > 1 and scenario.requirements.max_abs_error_m is not None:
+        # No node is scored on the way to a new grid, so the run must get there.
+        is_held = any(row.error_m is not None for row in rows[-2:])
+        met = is_held if is_held or flown.whole else None
+        checks.append(Check("Ends on its last grid", "yes" if is_held else "no", met))
+    return Score(rows, spacings_m, figures, checks, safe_mode=reason, tube=tube)
 
 
 def _hardware_figures(machines: list[Packet]) -> Figures:
@@ -133,12 +154,9 @@ def _hardware_figures(machines: list[Packet]) -> Figures:
 
 
 def _climb_mps(briefing: Briefing) -> float:
-    """Return the Δv that it takes to reach the grid's altitude from a start below it."""
-    orbit, grid = briefing.scenario.orbit, briefing.grid
-    start_m = EARTH_RADIUS_M + 1e3 * orbit.altitude_km if orbit.altitude_km else grid.radius_m
-    return (
-        max(0.0, grid.radius_m - start_m - 1e3 * orbit.altitude_offset_km) * math.pi / grid.period_s
-    )
+    """Return the Δv that it takes to reach the grid's altitude from below or above."""
+    above_m = above_grid_m(briefing.scenario, briefing.grid, briefing.state_eci)
+    return abs(above_m) * math.pi / briefing.grid.period_s
 
 
 def _orbit_figures(rows: list[NodeRow], scenario: Scenario, start_gps_s: float) -> Figures:
@@ -194,6 +212,7 @@ def _behind(rows: list[NodeRow], leader: list[Crossing], on_its_track: bool) -> 
                 row.lag_s = lag_s if abs(lag_s) <= half_period_s else None
                 if on_its_track and row.lag_s is not None:
                     row.error_m = _east_m(row.crossing.longitude_deg, theirs[index].longitude_deg)
+                    row.grid = None
 
 
 def match_nodes(crossings: list[Crossing], telemetry: list[Packet]) -> list[NodeRow]:
@@ -221,11 +240,13 @@ def _against_reference(rows: list[NodeRow], reference: list[Crossing]) -> None:
 def _against_grids(rows: list[NodeRow], grids: list[GridDesign]) -> None:
     """Each grid is anchored once, by the ground or by its first node in Mode 2, and then runs on
     the scenario's own step. So a flight code that loses its grid cannot hide it."""
-    serial, anchor = 1, None
+    serial, anchor, is_held = 1, None, True
     for index, row in enumerate(rows):
         report = row.onboard
         if report and report["grid"] != serial & 0xFF:
             serial, anchor = serial + (report["grid"] - serial) % 256, None
+            is_held = False  # a later grid counts once it has been reached
+        is_held = is_held or bool(report and report.choice("mode") == "hold")
         grid = grids[min(serial, len(grids)) - 1]
         if row.crossing.kind != grid.kind:
             continue
@@ -237,7 +258,8 @@ def _against_grids(rows: list[NodeRow], grids: list[GridDesign]) -> None:
                 index,
                 report["longitude"] / ANGLE_PER_DEG - report["error_mm"] / 1e3 / M_PER_DEG,
             )
-        if anchor:
+        if anchor and is_held:
+            row.grid = grid
             wanted_deg = anchor[1] - (index - anchor[0]) // 2 * grid.dlong_deg
             row.error_m = _east_m(row.crossing.longitude_deg, wanted_deg)
 

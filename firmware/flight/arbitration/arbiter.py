@@ -47,7 +47,7 @@ class Arbiter:
 
     def review(self, plan: Plan, first: int) -> int:
         """Judge a plan where it stands, from its burn `first` on."""
-        self._read_spacecraft()
+        self._read_spacecraft(plan, first)
         verdict = self.judge(plan, first)
         duration_ms = along_umps = 0
         for index in range(first, plan.count):
@@ -56,13 +56,16 @@ class Arbiter:
             along_umps = add(along_umps, burn.along_umps)
             self.limit = self.limits.check(burn, duration_ms, along_umps, plan.is_ordered())
             if self.limit:
-                self.wait = codes.WAIT_LIMIT
-                return codes.VERDICT_VETO
+                break
+        self.limit = self.limit or self.limits.pace.check(plan, first)
+        if self.limit:
+            self.wait = codes.WAIT_LIMIT
+            return codes.VERDICT_VETO
         return verdict
 
     def reconsider(self, plan: Plan, first: int) -> int:
         """Judge a plan whose burn `first` has been commanded, and so is in all the accounts."""
-        self._read_spacecraft()
+        self._read_spacecraft(plan, first)
         has_burned, self.has_burned = self.has_burned, False
         verdict = self.judge(plan, first)
         self.has_burned = has_burned
@@ -81,13 +84,18 @@ class Arbiter:
             self.wait = codes.WAIT_RULE if self.engine.binding_rule() else codes.WAIT_NO_RULE
         return verdict
 
-    def _read_spacecraft(self) -> None:
+    def _read_spacecraft(self, plan: Plan, first: int) -> None:
         """Set the inputs that do not depend on when the burn is."""
         inputs, track = self.engine.inputs, self.track
         self.status.payload_heeded = self.engine.reads_payload
         inputs[codes.INPUT_NAV_ERROR] = _input(track.accuracy_mm // 1000)
         inputs[codes.INPUT_NAV_AGE] = _input((self.clock.now_s - track.good_s) // 60)
-        inputs[codes.INPUT_BATTERY] = self.status.battery_percent()
+        thrust_ms = 0
+        for index in range(first, plan.count):
+            thrust_ms += plan.burns[index].duration_ms
+        inputs[codes.INPUT_BATTERY] = self.status.battery_after_percent(
+            thrust_ms, plan.count - first
+        )
         inputs[codes.INPUT_PROPELLANT] = _input(self.thruster.spare_percent())
 
     def score_at(self, plan: Plan, first: int, shift_s: int) -> int:

@@ -18,7 +18,9 @@ from ..numeric.fixed_point import add, words
 from ..numeric.kernel import mul_shift
 from ..numeric.scales import Q20
 from ..numeric.viper import const
-from ..plan import Burn
+from ..plan import Burn, Plan
+from .pace import Pace
+from .status import Status
 
 # Any 24 hours touch 25 clock hours. One more covers a burn that is commanded in one hour and
 # ends in the next.
@@ -39,6 +41,7 @@ class Limits:
         relative: Relative,
         thruster: Thruster,
         guard: Guard,
+        status: Status,
     ) -> None:
         self.clock = clock
         self.parameters = parameters
@@ -49,6 +52,8 @@ class Limits:
         self.relative = relative
         self.thruster = thruster
         self.guard = guard
+        self.status = status
+        self.pace = Pace(parameters, grid)
         self.hour = 0
         self.spent_umps = words(_HOURS)
 
@@ -90,13 +95,27 @@ class Limits:
             codes.LIMIT_NONE if ordered or self.guard.permits(burn) else codes.LIMIT_GUARD
         )
 
+    def brief(self, plan: Plan) -> None:
+        """Tell a law, through its empty plan, what the thruster can do for it."""
+        self.pace.brief(plan)
+        longest_ms = self.parameters.max_burn_ms
+        plan.most_umps = self._plan_umps(2 * longest_ms if plan.pairs else longest_ms)
+
+    def _plan_umps(self, duration_ms: int) -> int:
+        """Return the Δv of so much thrust, or of what the orbit's duty and the battery allow."""
+        parameters, thruster = self.parameters, self.thruster
+        duration_ms = min(duration_ms, parameters.duty_ms - (parameters.duty_ms >> 9))
+        duration_ms = min(duration_ms, self.status.affordable_ms())
+        return mul_shift(thruster.nominal_umps(duration_ms), thruster.strength_q20(), Q20)
+
     def budget_umps(self) -> int:
-        """Return the largest Δv that a plan may ask for and still fit the day's allowance."""
+        """Return the largest Δv that a plan may ask for and still fit every allowance."""
         strength_q20 = self.thruster.strength_q20()
         allowance_umps = self.allowance_umps()
         if strength_q20 < NOMINAL_Q20:
             allowance_umps = mul_shift(allowance_umps, strength_q20, Q20)
-        return allowance_umps - (allowance_umps >> 6)  # room for rounding
+        allowance_umps -= allowance_umps >> 6  # room for rounding
+        return min(allowance_umps, self._plan_umps(3 * self.parameters.max_burn_ms))
 
     def allowance_umps(self) -> int:
         self._forget_old_hours()
@@ -105,10 +124,11 @@ class Limits:
             left_umps = left_umps - spent_umps if left_umps > spent_umps else 0
         return left_umps
 
-    def spend(self, duration_ms: int) -> None:
+    def spend(self, burn: Burn) -> None:
+        self.pace.note(burn)
         self._forget_old_hours()
         at = self.hour % _HOURS
-        self.spent_umps[at] = add(self.spent_umps[at], self._charge_umps(duration_ms))
+        self.spent_umps[at] = add(self.spent_umps[at], self._charge_umps(burn.duration_ms))
 
     def _charge_umps(self, duration_ms: int) -> int:
         """A burn counts at its nominal or its calibrated Δv, whichever is more."""

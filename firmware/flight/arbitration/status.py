@@ -5,12 +5,14 @@ from array import array
 from ..bus.clock import Clock
 from ..generated import codes
 from ..generated.parameters import Parameters
+from ..numeric.kernel import mul_div
 from ..numeric.viper import const, micropython, ptr8, ptr16
 from ..numeric.wire import i16, i32, u16
 from ..plan import NEVER_S
 from .fuzzy import UNKNOWN
 
 _EDGES = const(8)
+_HOUR_MS_Q8 = const(3600000 * 256)
 
 
 @micropython.viper
@@ -65,6 +67,19 @@ class Status:
     def battery_percent(self) -> int:
         age_s = self.clock.now_s - self.battery_s
         return self.battery if 0 <= age_s <= self.parameters.status_age_s else UNKNOWN
+
+    def battery_after_percent(self, thrust_ms: int, burns: int) -> int:
+        """Return the charge that burns and their warm-ups would leave, in the dark."""
+        charge, parameters = self.battery_percent(), self.parameters
+        drawn_ms = min(thrust_ms, 100000000) + burns * 1000 * parameters.burn_notice_s
+        taken = mul_div(drawn_ms, 2 * parameters.drain_q8, _HOUR_MS_Q8) // 2
+        return charge if charge == UNKNOWN else max(charge - taken, 0)
+
+    def affordable_ms(self) -> int:
+        """Return how much thrust the charge above the battery's floor is good for."""
+        parameters = self.parameters
+        spare = max(self.battery_after_percent(0, 1) - parameters.battery_floor_percent, 1)
+        return mul_div(spare, _HOUR_MS_Q8, parameters.drain_q8)
 
     def share_percent(self, kind: int, start_s: int, end_s: int) -> int:
         """Return how much of a span lies in windows of a kind, rounded up, or UNKNOWN."""

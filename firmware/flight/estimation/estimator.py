@@ -214,7 +214,7 @@ class Estimator:
         kalman.couple(_ERROR, _DRAG, steps * steps, Q10 + HALVE)
         kalman.couple(_DRIFT, _DRAG, steps, Q10 - Q4)
 
-    def burn(self, center_s: int, altitude_mm: int) -> None:
+    def burn(self, center_s: int, altitude_mm: int, arc_share_q16: int) -> None:
         """Account for a burn that would gain this altitude at nominal thrust."""
         kalman, grid = self.filter, self.grid
         if not self.has_failed():
@@ -224,7 +224,7 @@ class Estimator:
             self.doubt_thrust(NOMINAL_Q20 // 2)
         drift_q4 = mul_shift(altitude_mm, grid.drift_per_altitude_q20(), Q20 - Q4)
         steps_q16 = mul_div(center_s - self.node_s, 1000 << Q16, grid.half_period_ms)
-        swing_q4 = mul_shift(drift_q4, SWING_PER_DRIFT_Q16, Q16)
+        swing_q4 = mul_shift(drift_q4, mul_shift(SWING_PER_DRIFT_Q16, arc_share_q16, Q16), Q16)
         swing_q4 = mul_shift(swing_q4, sine(self.latitude_argument(center_s)), Q29)
         before_q4 = abs(self.drift_q4())
         # The state stands at the last node, so the new drift is traced back to there.

@@ -36,6 +36,8 @@ class Grid:
         "longitude_fraction",
         "due_s",
         "due_us",
+        "approaching",
+        "away",
     )
 
     def __init__(self) -> None:
@@ -52,6 +54,8 @@ class Grid:
         self.longitude = 0
         self.longitude_fraction = 0
         self.due_s = self.due_us = 0
+        self.approaching = False  # in Mode 1, on the way to the line that the ground gave
+        self.away = 0  # how far east of that line the grid has floated, an angle
 
     def check(self, packet: ptr8, clock: Clock) -> int:
         """Return how the fields of a `set_grid` command disagree, if they do."""
@@ -74,7 +78,7 @@ class Grid:
             return codes.TABLE_FAULT_ANCHOR_TOO_OLD
         return codes.TABLE_FAULT_NONE
 
-    def receive(self, packet: ptr8, clock: Clock) -> None:
+    def receive(self, packet: ptr8, clock: Clock, by_drifting: bool) -> None:
         """Take a `set_grid` command."""
         self.serial = (self.serial + 1) & 0xFF
         self.kind = packet[codes.SET_GRID_AT_KIND]
@@ -84,12 +88,14 @@ class Grid:
         self.radius_m = i32(packet, codes.SET_GRID_AT_RADIUS_M)
         self.regression_q20 = i32(packet, codes.SET_GRID_AT_REGRESSION_Q20)
         self.mode = codes.MODE_ACQUIRE
-        self.placed = False
+        self.placed = self.approaching = False
+        self.away = 0
         if packet[codes.SET_GRID_AT_ANCHORED]:
             tow_ms = i32(packet, codes.SET_GRID_AT_TOW_MS)
             time_s = clock.seconds(i16(packet, codes.SET_GRID_AT_WEEK), tow_ms // 1000)
             self.place(i32(packet, codes.SET_GRID_AT_LONGITUDE), time_s, tow_ms % 1000 * 1000)
-            self.mode = codes.MODE_HOLD
+            self.approaching = by_drifting
+            self.mode = codes.MODE_ACQUIRE if by_drifting else codes.MODE_HOLD
 
     def place(self, longitude: int, time_s: int, time_us: int) -> None:
         self.placed = True
@@ -128,8 +134,16 @@ class Grid:
 
     def error_mm(self, node: Node) -> int:
         """Return how far east of the current step's longitude the node lies."""
-        longitude = plus(self.longitude, HALF) if self.step & 1 else self.longitude
-        return to_equator_mm(minus(node.longitude, longitude))
+        return to_equator_mm(self._east(node))
+
+    def _east(self, node: Node) -> int:
+        return minus(
+            node.longitude, plus(self.longitude, HALF) if self.step & 1 else self.longitude
+        )
+
+    def float_to(self, node: Node) -> None:
+        """Move the grid under a node, however far off it is."""
+        self._move(self._east(node))
 
     def timing_mm(self, node: Node) -> int:
         """Return how far east the node lies by arriving early, while the Earth turns."""
@@ -139,7 +153,10 @@ class Grid:
         return mul2_shift(early_s * 1000, speed_q20, early_us, (speed_q20 + 500) // 1000, Q20)
 
     def move_east(self, distance_mm: int) -> None:
-        self.longitude = plus(self.longitude, from_equator_mm(distance_mm))
+        self._move(from_equator_mm(distance_mm))
+
+    def _move(self, angle: int) -> None:
+        self.longitude, self.away = plus(self.longitude, angle), plus(self.away, angle)
 
     def move_earlier(self, timing_mm: int) -> None:
         """Move the time at which nodes are due, so that `timing_mm` falls by this much."""
@@ -163,6 +180,9 @@ class Grid:
 
     def half_period_s(self) -> int:
         return self.half_period_ms // 1000
+
+    def speed_mmps(self) -> int:
+        return mul_div(self.radius_m, 3141593, self.half_period_ms)
 
     def drift_per_altitude_q20(self) -> int:
         """Return the westward drift, each step, for each unit of altitude (eq. 6, corrected)."""

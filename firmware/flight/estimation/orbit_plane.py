@@ -2,6 +2,7 @@
 
 from ..bus.clock import WEEK_S, Clock
 from ..bus.link import Downlink
+from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
 from ..numeric.angles import minus, plus, sine
 from ..numeric.fixed_point import add, clamp, subtract
@@ -58,6 +59,10 @@ class OrbitPlane:
         ratio_q15 = mul_div(6378137, 1 << 15, self.grid.radius_m)
         size = mul_shift(138757, mul_shift(ratio_q15, ratio_q15, 15), 15)
         return minus(osculating, mul_shift(size, sine(plus(osculating, osculating)), Q29))
+
+    def late_s(self, parameters: Parameters) -> int:
+        """Return how much later the local time is than it should be."""
+        return (self.local_time_s - parameters.local_time_s + DAY_S // 2) % DAY_S - DAY_S // 2
 
     def local_time_rate_us(self) -> int:
         """Return how much later the node's local time gets, each step."""

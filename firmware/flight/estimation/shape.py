@@ -40,8 +40,9 @@ class Shape:
         seen_mm = mul_shift(radius_cm[1] - radius_cm[0], 5, 0)
         self.toward_node_mm += mul_div(1, seen_mm // 2 - self.toward_node_mm // 2, self.samples) * 2
 
-    def burn(self, center_s: int, altitude_mm: int) -> None:
+    def burn(self, center_s: int, altitude_mm: int, arc_share_q16: int) -> None:
         toward_mm = mul_shift(altitude_mm, cosine(self.estimator.latitude_argument(center_s)), Q29)
+        toward_mm = mul_shift(toward_mm, arc_share_q16, Q16)
         self.toward_node_mm += toward_mm
         self.radius_cm[0] += (altitude_mm - toward_mm) // 10
         self.radius_cm[1] += (altitude_mm + toward_mm) // 10

@@ -7,12 +7,13 @@ from ..generated import codes
 from ..generated.parameters import Parameters
 from ..guard.guard import FARTHEST_MM
 from ..navigation.nodes import Node
-from ..numeric.fixed_point import clamp, count_up, subtract
+from ..numeric.angles import plus, sine
+from ..numeric.fixed_point import add, clamp, count_up, subtract
 from ..numeric.kernel import mul_div, mul_shift
-from ..numeric.scales import Q4, Q10, Q20
+from ..numeric.scales import Q4, Q10, Q16, Q20, Q29
 from ..numeric.viper import const
-from ..plan import NEVER_S
-from .estimator import Estimator
+from ..plan import NEVER_S, Burn, arc_share_q16
+from .estimator import SWING_PER_DRIFT_Q16, Estimator
 from .grid import Grid
 from .shape import Shape
 from .signature import Reference, Signature
@@ -89,7 +90,7 @@ class Track:
         """Have the estimator start again at the next node."""
         self.estimator.nodes = 0
 
-    def take(self, node: Node) -> bool:
+    def take(self, node: Node, commanded: Burn | None) -> bool:
         """Measure a node against the grid and report it. Return whether it was believed."""
         grid = self.grid
         node.controlled = node.kind == grid.kind
@@ -103,7 +104,7 @@ class Track:
         if grid.placed and node.time_s < self.turned_s:
             self.forget()  # the plane is turning under this node
         elif grid.placed:
-            use = self._measure(node)
+            use = self._measure(node, commanded)
         self.down.node(
             node.kind,
             self.clock.week(node.time_s),
@@ -126,14 +127,19 @@ class Track:
         self._report_estimate()
         return True
 
-    def _measure(self, node: Node) -> int:
+    def _measure(self, node: Node, commanded: Burn | None) -> int:
         grid, estimator = self.grid, self.estimator
         steps = grid.steps_to(node)
         grid.advance(steps)
+        if grid.approaching and estimator.nodes == 0:
+            grid.float_to(node)
+            self.events.report(codes.EVENT_APPROACHING, mul_div(grid.away, 40075, 1 << 29) // 4)
         node.error_mm = grid.error_mm(node)
         node.clean_mm = subtract(node.error_mm, node.gravity_mm)
         node.timing_mm = subtract(grid.timing_mm(node), node.gravity_timing_mm)
         self.reference.remove(node, grid.step)
+        if commanded and node.time_s < commanded.end_s():
+            self._finish_burn(node, commanded)
         if self.reference.ends_at(grid.step):
             self.events.report(codes.EVENT_REFERENCE_ENDED, grid.step)
 
@@ -165,6 +171,20 @@ class Track:
         estimator.restart(node)
         self.shape.restart(node)
         return codes.NODE_USE_RESTARTED
+
+    def _finish_burn(self, node: Node, burn: Burn) -> None:
+        """The estimator holds the whole of a burn from its command on, traced back to the last
+        node. Give a node that comes before the burn's end what the rest would trace back to it."""
+        grid = self.grid
+        end_s, length_s = burn.end_s(), burn.end_s() - burn.start_s()
+        left_s = min(end_s - node.time_s, length_s)
+        left_mm = mul_div(grid.altitude_mm(burn.along_umps), left_s, length_s)
+        ahead_s = min(end_s - left_s // 2 - node.time_s, 4 * grid.half_period_s())
+        steps_q16 = mul_div(ahead_s, 1000 << Q16, grid.half_period_ms)
+        half_angle = (steps_q16 & 0x1FFFF) << 13
+        steps_q16 -= mul_shift(SWING_PER_DRIFT_Q16, sine(plus(half_angle, half_angle)), Q29)
+        east_mm = mul_shift(mul_shift(left_mm, grid.drift_per_altitude_q20(), Q20), steps_q16, Q16)
+        node.clean_mm, node.timing_mm = add(node.clean_mm, east_mm), add(node.timing_mm, east_mm)
 
     def _witness(self, node: Node) -> int:
         """Hold back a first surprise. Return over how many steps a confirmed one came about.
@@ -226,10 +246,14 @@ class Track:
             self.events.report(codes.EVENT_COAST_ENDED, (self.clock.now_s - self.good_s) // 60)
         self._report_estimate()
 
-    def burn(self, center_s: int, nominal_along_umps: int, strength_q20: int) -> None:
+    def burn(
+        self, center_s: int, duration_ms: int, nominal_along_umps: int, strength_q20: int
+    ) -> None:
+        """Account for a burn. A negative duration takes back the part that was not burned."""
         altitude_mm = self.grid.altitude_mm(nominal_along_umps)
-        self.estimator.burn(center_s, altitude_mm)
-        self.shape.burn(center_s, mul_shift(altitude_mm, strength_q20, Q20))
+        share_q16 = arc_share_q16(abs(duration_ms), self.grid.half_period_ms)
+        self.estimator.burn(center_s, altitude_mm, share_q16)
+        self.shape.burn(center_s, mul_shift(altitude_mm, strength_q20, Q20), share_q16)
 
     def _report_estimate(self) -> None:
         estimator = self.estimator

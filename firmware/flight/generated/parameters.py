@@ -6,21 +6,25 @@ Generated from firmware/dictionary.toml by `make generate`. Do not edit.
 LOWEST = (
     0, 0, 0, 0, 1000, 0, 5, 200, 0, 0, 10, 20, 500, 1, 0, 10, 0, 0, 100000, 100000, 20, 60, 60, 1,
     0, 0, 655, 0, 66, 655, 0, 0, 0, 0, 16, 16, 1, 10, 0, 50000, 0, 0, 0, -2500000, 0, 7200, 0, 7200,
-    1000, -400000000, -400000000, 0, 172800, -10000000, 0, 0, 0, 0, 0,
+    1000, -400000000, -400000000, 0, 172800, -10000000, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, -1000, 0, 0,
+    0, 0, -1000000, -1024000, -1024000, -1024000, -1024000,
 )
 HIGHEST = (
     7, 2, 1, 1, 100000000, 1, 1200, 20000, 864000, 864000, 1000000000, 10000, 50000000, 600000,
-    32768, 2000000, 200000000, 1000000000, 2100000, 2100000, 600, 259200, 86400, 1000, 262144,
+    32768, 2000000, 200000000, 1000000000, 2100000, 2100000, 7200, 259200, 86400, 1000, 262144,
     503316, 65536, 10000000, 32768, 65536, 100000000, 1, 1, 65536, 16000000, 16000000, 1000000,
     10000000, 62259, 100000000, 86400, 36000, 1, 2500000, 4, 1728000, 100000000, 8640000, 400000000,
-    400000000, 0, 10000000, 17280000, 10000000, 1, 50000000, 2592000, 50000000, 1,
+    400000000, 0, 10000000, 17280000, 10000000, 1, 50000000, 2592000, 50000000, 1, 1000, 9000000,
+    2592000, 25600000, 100, 100000000, 30000000, 100000000, 1067776592, 1000000, 1000000, 1024000,
+    1024000, 1024000, 1024000,
 )
 # The sign of a change that does not tighten a limit; 0 if none is safe.
 LOOSENS = (
     0, 1, -1, 1, None, None, None, None, None, 1, 0, 0, 0, None, None, 1, 1, -1, -1, 1, None, None,
     None, None, None, None, None, None, None, None, None, None, None, None, None, None, None, None,
     None, None, None, None, 1, None, None, 1, -1, -1, None, None, None, None, None, None, 1, 0,
-    None, None, None,
+    None, None, None, 1, 1, -1, None, None, None, None, None, None, None, None, None, None, None,
+    None,
 )
 
 
@@ -35,7 +39,10 @@ class Parameters:
         "model_noise_mm", "drag_margin_q16", "shape_box_mm", "local_time_s", "local_time_box_s",
         "keep_local_time", "lag_ms", "leader_skip", "leader_stale_s", "keep_out_mm", "keep_out_s",
         "trigger_mm", "turn_mm", "brake_mm", "height_mm", "drift_s", "east_mm", "keep_plane",
-        "waste_limit_umps", "hold_off_s", "spare_umps", "self_tuning",
+        "waste_limit_umps", "hold_off_s", "spare_umps", "self_tuning", "max_burns_per_day",
+        "duty_ms", "rest_s", "drain_q8", "battery_floor_percent", "pattern_mm", "phasing_umps",
+        "tube_mm", "inclination", "moon_swing_mm", "moon_east_mm", "year_cos_q10", "year_sin_q10",
+        "half_year_cos_q10", "half_year_sin_q10",
     )
 
     def __init__(self) -> None:
@@ -98,3 +105,18 @@ class Parameters:
         self.hold_off_s = 43200
         self.spare_umps = 0
         self.self_tuning = 1
+        self.max_burns_per_day = 1000
+        self.duty_ms = 9000000
+        self.rest_s = 0
+        self.drain_q8 = 0
+        self.battery_floor_percent = 35
+        self.pattern_mm = -1000
+        self.phasing_umps = 0
+        self.tube_mm = 0
+        self.inclination = 536870912
+        self.moon_swing_mm = 0
+        self.moon_east_mm = 0
+        self.year_cos_q10 = 0
+        self.year_sin_q10 = 0
+        self.half_year_cos_q10 = 0
+        self.half_year_sin_q10 = 0

@@ -259,8 +259,8 @@ class Guard:
         """Whether the thruster is in doubt, so that the next plan is small and stands alone."""
         return self.answer.testing
 
-    def may_turn(self) -> bool:
-        return self.tilt.credit_umps(self.limit_umps(), self.mandate.turn_umps) > 0
+    def turn_credit_umps(self) -> int:
+        return self.tilt.credit_umps(self.limit_umps(), self.mandate.turn_umps)
 
     def fit(self, plan: Plan) -> int:
         """Return the Δv of the plan that may be spent."""

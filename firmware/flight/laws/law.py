@@ -5,8 +5,8 @@ from ..estimation.grid import Grid
 from ..generated import codes
 from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
-from ..numeric.kernel import mul_div
-from ..numeric.scales import HALVE, ONE_Q20, Q4, Q10
+from ..numeric.kernel import mul_div, mul_shift
+from ..numeric.scales import HALVE, ONE_Q20, Q4, Q10, Q20
 from ..numeric.viper import const
 from ..plan import Plan
 
@@ -55,6 +55,10 @@ class Law:
         """Return what a new goal takes besides drag and the grid's height; None until known."""
         return 0
 
+    def along_with_turn_umps(self, plan: Plan, is_large: bool) -> int:
+        """Return the Δv along the track for a turn that takes the place of this proposal."""
+        return plan.along_umps()
+
     def too_small(self, along_umps: int) -> None:
         """Note that the proposal was below the minimum pulse, so that nothing will be burned."""
 
@@ -62,3 +66,8 @@ class Law:
         """Return the Δv that takes away an eastward drift, given in mm each step."""
         altitude_q4 = mul_div(drift_q4, ONE_Q20, self.grid.drift_per_altitude_q20())
         return (self.grid.delta_v_umps(altitude_q4) + 8) >> Q4
+
+    def drift_q4(self, delta_v_umps: int) -> int:
+        """Return the eastward drift that a Δv takes away."""
+        altitude_mm = self.grid.altitude_mm(delta_v_umps)
+        return mul_shift(altitude_mm, self.grid.drift_per_altitude_q20(), Q20 - Q4)

@@ -22,6 +22,7 @@ from ..plan import Plan
 from .law import Law
 
 _FREEZE_STEPS = const(16)  # over which to remove an offset from the frozen orbit
+_LONGEST_SPAN_STEPS = const(1000)
 _CLEAR_OF_NODE_S = const(150)  # a burn should be over before the next node
 
 
@@ -49,7 +50,7 @@ class Precision(Law):
             plan.add(plan.earliest_s, self._delta_v_umps(plan.earliest_s, span_q8), 0, 0)
 
     def _span_q8(self, plan: Plan) -> int:
-        """Return the steps until the burn after this one: more if it must wait for a window."""
+        """Return the steps until the burn after this one: more if it must wait, or rest."""
         half_period_s = self.grid.half_period_s()
         waiting = (plan.earliest_s - self.estimator.node_s) // half_period_s
         # A window that opens just after the next node leaves no room for that node's burn either.
@@ -59,7 +60,8 @@ class Precision(Law):
             room_mm = add(self.estimator.error_mm(), self.parameters.box_mm * 3 // 4)
             longest = root(mul_div(room_mm, 8 << Q10, self.estimator.drag_q10() + 1), 1, 0, 0)
             closed = clamp(longest - 1, 0, closed)
-        return (1 + waiting + closed) * ONE_Q8
+        paced = min((plan.spacing_s - 1) // half_period_s + 1, _LONGEST_SPAN_STEPS)
+        return max(1 + waiting + closed, paced) * ONE_Q8
 
     def _delta_v_umps(self, center_s: int, span_q8: int) -> int:
         """Size a burn at `center_s` that must last for `span_q8` steps."""

@@ -3,7 +3,7 @@
 from ..bus.events import Events
 from ..estimation.estimator import Estimator
 from ..estimation.grid import Grid
-from ..estimation.orbit_plane import DAY_S, NODES_AVERAGED, OrbitPlane
+from ..estimation.orbit_plane import NODES_AVERAGED, OrbitPlane
 from ..generated import codes
 from ..generated.parameters import Parameters
 from ..guard.guard import Guard
@@ -16,6 +16,7 @@ from ..plan import Plan
 _COARSE = const(60000)  # 0.01°: one node gives the inclination this well
 _MIDDLING = const(12000)  # 0.002°: half a day of nodes do
 _HALF_DAY_NODES = const(14)
+_MOST = const(1067000000)  # 179°
 _FINE = const(2400)  # 0.0004°: two days of nodes do
 
 
@@ -39,12 +40,13 @@ class Turn:
     def watch_local_time(self) -> None:
         parameters, plane = self.parameters, self.plane
         box_s = parameters.local_time_box_s
-        error_s = (plane.local_time_s - parameters.local_time_s + DAY_S // 2) % DAY_S - DAY_S // 2
+        error_s = plane.late_s(parameters)
         outside = 0 < box_s < abs(error_s)
         if outside and not plane.outside:
             self.events.report(codes.EVENT_LOCAL_TIME_OUTSIDE, error_s)
         plane.outside = outside
-        if parameters.keep_local_time and 0 < box_s * 19 < abs(error_s) * 20 and not plane.turning:
+        keeps = parameters.keep_local_time and not parameters.tube_mm  # a tube keeps it already
+        if keeps and 0 < box_s * 19 < abs(error_s) * 20 and not plane.turning:
             # Reverse the drift. d(rate)/di = −tan i / 365.24 for a sun-synchronous orbit.
             late_us = plane.local_time_rate_us()
             if (late_us > 0) == (error_s > 0):
@@ -59,6 +61,8 @@ class Turn:
         self.plane.turning = True
         self.plane.target = plus(self.plane.inclination, angle)
         self.guard.take_turn(angle)
+        if self.parameters.tube_mm:
+            self.parameters.inclination = clamp(plus(self.parameters.inclination, angle), 0, _MOST)
 
     def propose(self, plan: Plan) -> None:
         """Propose the turn's next burn, if the inclination is known well enough to size it."""
@@ -71,11 +75,10 @@ class Turn:
             self.plane.turning = False
             self.events.report(codes.EVENT_PLANE_TURNED, self.plane.inclination)
             return
-        if not self.guard.may_turn():
+        if self.guard.turn_credit_umps() == 0:
             return  # the law can use the wait
-        # Δv = v·Δi, with v = π·a / (half a period). It acts the other way at the descending node.
-        speed_mmps = mul_div(grid.radius_m, 3141593, grid.half_period_ms)
-        cross_umps = mul_div(left, speed_mmps, PER_RADIAN // 1000)
+        # Δv = v·Δi. It acts the other way at the descending node.
+        cross_umps = mul_div(left, grid.speed_mmps(), PER_RADIAN // 1000)
         next_node_s = self.estimator.node_s + grid.half_period_s()
         plan.purpose = codes.PURPOSE_PLANE
         plan.slides = False

@@ -1,0 +1,87 @@
+"""Reaches a given line of the grid from far off, for any law that holds one.
+
+A satellite that is off the grid's height drifts along the equator for free. So it waits, and makes
+the climb that it owes as a braking run that ends on the line:
+
+    wanted drift = the lesser of √(2·braking·distance) and distance / settling time
+
+It speeds up only if it is slower than `phasing_mps`, which the ground has costed. Meanwhile the
+grid floats with the satellite, as in Mode 1, and remembers how far away it is.
+"""
+
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..generated.parameters import Parameters
+from ..numeric.angles import to_equator_mm
+from ..numeric.fixed_point import add, subtract
+from ..numeric.kernel import mul_div, mul_shift, root
+from ..numeric.scales import Q4, Q10, Q24
+from ..numeric.viper import const
+from ..plan import Plan
+from .law import Law
+from .placer import Placer
+
+_SETTLING_STEPS = const(16)
+_LEAST_ROOM_MM = const(50000)
+_ALLOWANCE_S = const(26 * 3600)  # over which the day's Δv comes back
+_EQUATOR_CM_Q24 = const(31308607)
+
+
+class Approach:
+    def __init__(
+        self, parameters: Parameters, grid: Grid, estimator: Estimator, placer: Placer
+    ) -> None:
+        self.parameters = parameters
+        self.grid = grid
+        self.estimator = estimator
+        self.placer = placer
+        self.wait_steps = 2  # from one plan to the next
+
+    def cost_umps(self) -> int:
+        """The guard's price for speeding up and braking again, either of them backward."""
+        return mul_shift(self.parameters.phasing_umps, 5, 0) if self.grid.approaching else 0
+
+    def has_arrived(self) -> bool:
+        estimator, steps = self.estimator, self.wait_steps
+        sag_mm = mul_shift(estimator.drag_q10(), steps * (_SETTLING_STEPS + steps), Q10)
+        room_mm = add(max(self.parameters.box_mm // 4, _LEAST_ROOM_MM), sag_mm)
+        east_mm = add(to_equator_mm(self.grid.away), estimator.error_mm())
+        is_slow = abs(estimator.drift_q4()) // 2 <= room_mm  # it takes 8 steps to cross that
+        return estimator.is_locked() and abs(east_mm) <= room_mm and is_slow
+
+    def propose(self, plan: Plan, law: Law, credit_umps: int) -> None:
+        grid, estimator, parameters = self.grid, self.estimator, self.parameters
+        if not self.placer.knows_shape():
+            return
+        half_period_s, drag_q10 = grid.half_period_s(), estimator.drag_q10()
+        waiting = (plan.earliest_s - estimator.node_s) // half_period_s + 1
+        self.wait_steps = steps = max(plan.spacing_s // half_period_s, waiting + 1)
+        # Between two burns drag turns the drift round, so what counts is its mean.
+        drift_q4 = add(estimator.drift_q4(), mul_shift(drag_q10, waiting + steps // 2, Q10 - Q4))
+        east_cm = mul_shift(grid.away, _EQUATOR_CM_Q24, Q24)
+        east_cm = add(east_cm, estimator.error_mm() // 10)
+        east_cm = add(east_cm, mul_div(estimator.drift_q4(), waiting, 10 << Q4))
+        toward = -1 if east_cm > 0 else 1
+
+        # Plan on three fifths of the braking that the thruster, the day and the guard allow.
+        step_umps = min(plan.most_umps, credit_umps) // steps
+        step_umps = min(step_umps, mul_div(parameters.max_daily_umps, half_period_s, _ALLOWANCE_S))
+        braking_q4 = subtract(law.drift_q4(step_umps), toward * (drag_q10 >> (Q10 - Q4)))
+        if toward < 0 and not parameters.lowering:
+            braking_q4 = drag_q10 >> (Q10 - Q4)
+        fastest_q4 = min(
+            root(mul_shift(braking_q4, 12 << Q4, 0), abs(east_cm), 0, 0),
+            mul_div(abs(east_cm), 10 << Q4, _SETTLING_STEPS - 4 + 2 * steps),
+        )
+        speed_q4 = toward * drift_q4
+        slowest_q4 = min(fastest_q4, law.drift_q4(parameters.phasing_umps))
+        # Few and full burns: each waits until it is worth a quarter of the speed, or a whole plan.
+        least_q4 = min(fastest_q4 // 4, law.drift_q4(min(plan.most_umps, credit_umps)))
+        least_q4 = max(least_q4, estimator.drift_deviation_q4())
+        if subtract(speed_q4, fastest_q4) > least_q4 // 2:
+            change_q4 = add(subtract(speed_q4, fastest_q4), least_q4 // 2)
+        elif subtract(slowest_q4, speed_q4) > least_q4:
+            change_q4 = subtract(speed_q4, slowest_q4)
+        else:
+            return
+        self.placer.add(plan, law.delta_v_umps(toward * change_q4))

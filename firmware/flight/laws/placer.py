@@ -1,0 +1,113 @@
+"""Turns a change of height into as few burns as will keep the orbit frozen.
+
+A burn that gains Δa moves a·e by Δa, toward the place where it is made. So one burn, on the line of
+the offset from frozen, does if it leaves that offset small. Otherwise a pair shares the work:
+
+    Δv = (V/4)·(Δa/a ± Δe), half an orbit apart
+"""
+
+from ..arbitration.pace import Pace
+from ..estimation.estimator import Estimator
+from ..estimation.grid import Grid
+from ..estimation.shape import Shape
+from ..estimation.thruster import Thruster
+from ..generated.parameters import Parameters
+from ..numeric.angles import HALF, minus, plus
+from ..numeric.fixed_point import add, clamp
+from ..numeric.kernel import mul2_shift, mul_shift
+from ..numeric.scales import HALF_TURN_BITS
+from ..numeric.viper import const
+from ..plan import Plan
+
+_SHAPE_SAMPLES = const(8)
+_NEAR_ENOUGH = const(0x8000000)  # 22°: not worth another orbit's wait
+
+
+class Placer:
+    def __init__(
+        self,
+        parameters: Parameters,
+        grid: Grid,
+        estimator: Estimator,
+        shape: Shape,
+        thruster: Thruster,
+        pace: Pace,
+    ) -> None:
+        self.parameters = parameters
+        self.grid = grid
+        self.estimator = estimator
+        self.shape = shape
+        self.thruster = thruster
+        self.pace = pace
+
+    def knows_shape(self) -> bool:
+        return self.shape.samples >= _SHAPE_SAMPLES
+
+    def is_unfrozen(self) -> bool:
+        """Whether the shape is so far off that it is worth a pair of burns of its own."""
+        parameters = self.parameters
+        if not (parameters.freeze and parameters.lowering and self.knows_shape()):
+            return False
+        return self.shape.offset_mm() > parameters.shape_box_mm and self.pace.may_pair()
+
+    def freezing_umps(self) -> int:
+        """Freezing the orbit takes a forward and a backward burn, and a second try."""
+        offset_umps = self.grid.delta_v_umps(self.shape.offset_mm())
+        return mul_shift(offset_umps, 3, 1) if self.is_unfrozen() else 0
+
+    def add(self, plan: Plan, total_umps: int) -> None:
+        grid, parameters = self.grid, self.parameters
+        if total_umps < 0 and not parameters.lowering:
+            return
+        is_late = abs(total_umps) // 2 > plan.most_umps or plan.exit_s < plan.earliest_s
+        total_umps = clamp(total_umps, -plan.most_umps, plan.most_umps)
+        if not parameters.freeze:
+            plan.add_hohmann(total_umps, grid.half_period_s())
+            return
+        # The offset, and how much of it may be left, as the Δv of the burn that would make it.
+        offset_umps, size_umps = grid.delta_v_umps(self.shape.offset_mm()), abs(total_umps)
+        room_mm = min(parameters.shape_box_mm, parameters.tube_mm or parameters.shape_box_mm)
+        room_umps = grid.delta_v_umps(room_mm // 2)
+        is_unfrozen = self.is_unfrozen()
+        largest_umps = self.thruster.largest_umps()
+        one_does = size_umps <= min(
+            add(offset_umps, room_umps), add(largest_umps, largest_umps >> 5)
+        )
+        if plan.pairs and (is_unfrozen or not one_does):
+            shape_umps = offset_umps if is_unfrozen else min(offset_umps, size_umps)
+            if not is_unfrozen:  # the thruster's reach goes to the height first
+                shape_umps = clamp(mul2_shift(largest_umps, 2, size_umps, -1, 0), 0, shape_umps)
+            self._add_pair(plan, total_umps, shape_umps)
+        elif is_late and size_umps and add(offset_umps, size_umps) < room_umps:
+            plan.add(plan.earliest_s, total_umps, 0, 0)  # time now counts for more than shape
+        elif total_umps:
+            angle = self.shape.mending_angle()
+            ahead = self._ahead(plan, angle if total_umps > 0 else plus(angle, HALF), total_umps)
+            wait_s = mul_shift(ahead, grid.half_period_s(), HALF_TURN_BITS)
+            if ahead < 0:
+                wait_s = 0 if ahead > -_NEAR_ENOUGH else wait_s + 2 * grid.half_period_s()
+            plan.slides = False
+            plan.add(self.first_center_s(plan, total_umps) + wait_s, total_umps, 0, 0)
+
+    def first_center_s(self, plan: Plan, delta_v_umps: int) -> int:
+        """Return the middle of a burn that starts as soon as may be."""
+        duration_ms = min(self.thruster.duration_ms(abs(delta_v_umps)), self.parameters.max_burn_ms)
+        return plan.earliest_s + duration_ms // 2000 + 2
+
+    def _ahead(self, plan: Plan, angle: int, delta_v_umps: int) -> int:
+        return minus(
+            angle, self.estimator.latitude_argument(self.first_center_s(plan, delta_v_umps))
+        )
+
+    def _add_pair(self, plan: Plan, total_umps: int, shape_umps: int) -> None:
+        half_period_s = self.grid.half_period_s()
+        larger_umps = mul2_shift(abs(total_umps), 1, shape_umps, 1, 1)
+        ahead = self._ahead(plan, self.shape.mending_angle(), larger_umps)
+        if ahead < 0:
+            ahead = plus(ahead, HALF)
+            shape_umps = -shape_umps
+        first_s = self.first_center_s(plan, larger_umps)
+        first_s += mul_shift(ahead, half_period_s, HALF_TURN_BITS)
+        plan.slides = False
+        plan.add(first_s, mul2_shift(total_umps, 1, shape_umps, 1, 1), 0, 0)
+        plan.add(first_s + half_period_s, mul2_shift(total_umps, 1, shape_umps, -1, 1), 0, 0)

@@ -1,0 +1,86 @@
+"""The tube, acquisition and a weak thruster, in runs of a few days."""
+
+import math
+
+import numpy as np
+import pytest
+
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG
+from nodekeeper.tools.report.verdict import headline_figures
+
+PLAIN = {"environment.model": "full"}
+
+
+def highest_latitudes_m(run, ascending_gps_s):
+    """Read off the path itself, which the score never looks at between the nodes."""
+    around_s = run.flight.briefing.grid.period_s / 4 + np.arange(-20, 21, 5)
+    found_m = []
+    for gps_s in ascending_gps_s:
+        x, y, z = run.flight.spacecraft.states_at(gps_s + around_s, "ecef")[:, :3].T
+        a, b, c = np.polyfit(around_s - around_s[4], np.degrees(np.arctan2(z, np.hypot(x, y))), 2)
+        found_m.append((c - b * b / (4 * a)) * M_PER_DEG)
+    return np.array(found_m)
+
+
+def test_the_tubes_score_is_how_far_passes_part_at_the_highest_latitude(fly):
+    run = fly("radar-daily", 5, {"orbit.node_local_time": "21:00"})
+    tube = run.result.score.tube
+    poleward_m = highest_latitudes_m(run, tube.gps_s)
+    parted_m, scored_m = (m[45:] - m[:-45] for m in (poleward_m, -tube.at_apex_m))
+    assert np.abs(parted_m).max() > 60
+    assert parted_m == pytest.approx(scored_m, abs=4)
+    assert np.std(poleward_m) > 2 * np.std(tube.at_apex_m)  # gravity's pattern is not an error
+
+
+def test_the_tube_is_held_by_slanting_the_burns_that_drag_needs(fly):
+    settings = {**PLAIN, "orbit.node_local_time": "21:00", "requirements.settle_days": 0}
+    free = fly("radar-daily", 12, settings)
+    held = fly("radar-daily", 12, {**settings, "control.tube_m": 130})
+    assert held.figures["high_latitude_error_m"] < 130 < 170 < free.figures["high_latitude_error_m"]
+    assert held.figures["burns"] <= free.figures["burns"] + 1
+    assert held.figures["most_burns_a_day"] == 1
+
+
+@pytest.mark.parametrize(
+    ("above_km", "east_km", "law", "most_mps"),
+    [(-3, -50, "deadband", 1.7), (3, 50, "precision", 1.7), (0, 20, "deadband", 1.5)],
+)
+def test_a_far_line_is_reached_by_drifting(fly, above_km, east_km, law, most_mps):
+    orbit = {"altitude_offset_km": above_km, "east_km": east_km}
+    settings = {**PLAIN, "orbit": orbit, "control.law": law, "requirements.settle_days": 7}
+    run = fly("rideshare", 8, settings, ["reset@2"])
+    first_m = next(row.error_m for row in run.rows if row.error_m is not None)
+    assert first_m == pytest.approx(1e3 * east_km, abs=2500)
+    assert run.figures["max_abs_error_m"] < 1000
+    assert run.figures["delta_v_mps"] < most_mps + run.figures["drag_delta_v_mps"]
+    assert "after day 7; " in headline_figures(run.result)[1].note
+
+
+def test_a_grid_that_is_changed_back_is_the_first_grid_again(fly):
+    orders = [
+        {"day": 1, "send": "grid", "dlong_deg": 24.002},
+        {"day": 2, "send": "grid", "dlong_deg": 24},
+    ]
+    run = fly(
+        "rideshare",
+        6,
+        {**PLAIN, "orbit": {"altitude_offset_km": 0, "east_km": 0}, "command": orders},
+    )
+    last = [row.crossing for row in run.rows if row.crossing.kind == "ascending"][-15:]
+    assert max(abs(math.remainder(c.longitude_deg - 10, 24)) for c in last) * M_PER_DEG < 1000
+    assert [check.met for check in run.result.score.checks if "last grid" in check.text] == [True]
+
+
+def test_long_arcs_after_a_long_warm_up_surprise_no_node(fly):
+    thruster = {"thrust_n": 0.01, "warm_up_s": 2400}
+    run = fly("electric", 5, {**PLAIN, "thruster": thruster, "control.box_m": 500})
+    assert run.burns[-1].duration_s == run.packets("burn")[-1]["duration_ms"] / 1e3
+    assert run.events("node_surprise") == []
+    assert run.figures["max_abs_error_m"] < 500
+
+
+def test_a_limit_that_the_computer_was_not_told_is_missed(fly):
+    run = fly("electric", 2, {**PLAIN, "control.max_s_per_orbit": 9000, "control.rest_s": 0})
+    assert [c.text for c in run.result.score.checks if c.met is False] == [
+        "In any orbit, at most 1200 s of thrust"
+    ]

@@ -1,0 +1,204 @@
+"""Says before a flight what cannot work, and what would. The air is the model's, along the grid."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from nodekeeper.hil.bench.briefing import Briefing
+from nodekeeper.hil.ground.acquisition import drift_m_per_day, setting, thrust_s_per_day
+from nodekeeper.hil.ground.lunisolar import moon_swing_m, sun_tilt_mps_per_day
+from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, Array
+from nodekeeper.host_sim.real.air import density_along
+from nodekeeper.host_sim.secular import CircularOrbit
+from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import Weather
+
+_MOST_ORBITS = 200  # on which the air is sampled
+_POINTS_AN_ORBIT = 8
+_LEAST_SUNLIT_SHARE = 0.62
+_LARGEST_OFFSET_M = 30e3  # that a reference table holds
+_SPARE = 1.5  # what is advised, over what is just enough
+
+
+def obstacles(briefing: Briefing, weather: Weather) -> list[str]:
+    """Return a sentence or two for each reason why the scenario cannot work as it is stated."""
+    _check_reference(briefing)
+    law = str(briefing.control.get("law", "classic")).lower()
+    if law in ("anomaly", "formation") and setting(briefing.scenario, "max_burns_per_day") < 2:
+        return [f"The {law} law burns in pairs. It needs control.max_burns_per_day of 2 or more."]
+    if law not in ("classic", "precision", "deadband"):
+        return []
+    drag_mps = daily_drag_mps(briefing, weather)
+    found = [*_thrust(briefing, drag_mps), *_tank(briefing, drag_mps), *_acquisition(briefing)]
+    found += [*_gravity(briefing, law), *_moon(briefing)]
+    return found + list(_spacing(briefing, float(drag_mps.mean()), law))
+
+
+def acquisition_note(briefing: Briefing) -> list[str]:
+    way = briefing.acquisition
+    if way is None:
+        return []
+    return [
+        f"It starts {abs(way.east_m) / 1e3:,.0f} km {'east' if way.east_m > 0 else 'west'} of the "
+        f"line that it will drift to. That should take {way.days:.0f} days and "
+        f"{way.delta_v_mps:.1f} m/s, besides drag's."
+    ]
+
+
+def daily_drag_mps(briefing: Briefing, weather: Weather) -> Array:
+    """Return the Δv that drag takes in a day, at even times through the flight."""
+    scenario, grid, start_gps_s = briefing.scenario, briefing.grid, briefing.start_gps_s
+    environment, craft = scenario.environment, scenario.spacecraft
+    if environment.atmosphere != "nrlmsise00" or environment.model == "paper":
+        return np.zeros(1)
+    start = CircularOrbit.nearest(start_gps_s, briefing.state_eci)
+    inclination_rad = math.radians(grid.inclination_deg)
+    orbit = CircularOrbit(start.node_gps_s, grid.radius_m, inclination_rad, start.raan_rad)
+    count = min(math.ceil(2 * briefing.days), _MOST_ORBITS)
+    first_gps_s = start_gps_s + np.arange(count) * briefing.days * DAY_S / count
+    gps_s = (
+        first_gps_s[:, None] + grid.period_s * np.arange(_POINTS_AN_ORBIT) / _POINTS_AN_ORBIT
+    ).ravel()
+    positions = np.array([orbit.state_eci(time)[:3] for time in gps_s.tolist()])
+    density = density_along(weather, gps_s, positions)[0].reshape(count, -1).mean(axis=1)
+    airspeed_mps = grid.radius_m * (
+        math.tau / grid.period_s - EARTH_RATE_RADPS * math.cos(inclination_rad)
+    )
+    area_m2_per_kg = craft.drag_coefficient * craft.area_m2 / craft.mass_kg
+    return np.asarray(density * airspeed_mps**2 / 2 * area_m2_per_kg * DAY_S)
+
+
+def _check_reference(briefing: Briefing) -> None:
+    """This one is refused outright, since the flight code would refuse it on the day."""
+    offsets_m = briefing.reference.offsets_m[:-4] if briefing.reference else np.zeros((1, 2))
+    beyond = np.flatnonzero(np.abs(offsets_m).max(axis=1) > _LARGEST_OFFSET_M)
+    if len(beyond):
+        raise InputError(
+            f"a drag-free reference drifts {_LARGEST_OFFSET_M / 1e3:g} km from its grid by day "
+            f"{beyond[0] * briefing.grid.period_s / 2 / DAY_S:.0f}, which is all that its table "
+            "holds. Fly fewer days, or give grid.orbits and grid.days for a track that repeats"
+        )
+
+
+def _thrust(briefing: Briefing, drag_mps: Array) -> Iterator[str]:
+    scenario, grid = briefing.scenario, briefing.grid
+    thruster, power = scenario.thruster, scenario.power
+    seconds = thrust_s_per_day(scenario, grid)
+    spare_w = _LEAST_SUNLIT_SHARE * power.array_w - power.base_load_w
+    spare_w -= power.payload_load_w * scenario.payload.duty_percent / 100
+    if power.thruster_load_w and spare_w > 0:
+        seconds["power.array_w"] = DAY_S * spare_w / power.thruster_load_w
+    key = min(seconds, key=lambda name: seconds[name])
+    most_mps = seconds[key] * thruster.thrust_n / scenario.spacecraft.mass_kg
+    if most_mps == 0:
+        yield f"{key} allows no burn at all."
+        return
+    # What the thruster cannot make up in a storm is owed, and the track runs east meanwhile.
+    step_days, owed_mps, east_m, worst_m = briefing.days / len(drag_mps), 0.0, 0.0, 0.0
+    for today_mps in drag_mps.tolist():
+        owed_mps += (today_mps - most_mps) * step_days
+        east_m = max(east_m + owed_mps * drift_m_per_day(grid) * step_days, 0)
+        owed_mps, worst_m = owed_mps if east_m else 0, max(worst_m, east_m)
+    if worst_m > 2 * setting(scenario, "box_m"):
+        times = _SPARE * max(drag_mps.mean(), drag_mps.max() / _SPARE) / most_mps
+        cure = f"{times:.1f} times that"
+        if key != "control.max_daily_delta_v_mps":
+            cure += f", as thruster.thrust_n = {times * thruster.thrust_n:.2g} would give"
+        yield (
+            f"Drag is beyond the thruster. It takes {drag_mps.mean():.2g} m/s a day, and "
+            f"{drag_mps.max():.2g} at worst, but {key} allows {most_mps:.2g}. "
+            f"It would take {cure}, or a higher orbit."
+        )
+
+
+def _tank(briefing: Briefing, drag_mps: Array) -> Iterator[str]:
+    scenario, way = briefing.scenario, briefing.acquisition
+    craft, needed_mps = scenario.spacecraft, float(drag_mps.mean())
+    if setting(scenario, "tube_m") and scenario.orbit.inclination_deg is None:
+        needed_mps += sun_tilt_mps_per_day(briefing.grid, scenario.orbit.node_local_time_h)
+    needed_mps = needed_mps * briefing.days + (way.delta_v_mps if way else 0)
+    exhaust_mps = scenario.thruster.isp_s * STANDARD_GRAVITY_MPS2
+    needed_kg = -craft.mass_kg * math.expm1(-needed_mps / exhaust_mps)
+    if needed_kg > craft.propellant_kg:
+        yield (
+            f"The tank is too small. These {briefing.days:.0f} days take about {needed_mps:.3g} "
+            f"m/s, which is {needed_kg:.2g} kg, and spacecraft.propellant_kg is "
+            f"{craft.propellant_kg:g}."
+        )
+
+
+def _acquisition(briefing: Briefing) -> Iterator[str]:
+    scenario, way = briefing.scenario, briefing.acquisition
+    if way is None:
+        return
+    wanted = scenario.requirements
+    if way.needs_lowering and not setting(scenario, "lowering"):
+        yield "Reaching the grid takes burns that lower the orbit. Set control.lowering = true."
+    elif wanted.max_abs_error_m is not None and way.days > wanted.settle_days:
+        yield (
+            f"Reaching the grid takes about {way.days:.0f} days, but errors count from day "
+            f"{wanted.settle_days:g}. Raise requirements.settle_days, or the Δv that a day allows."
+        )
+
+
+def _gravity(briefing: Briefing, law: str) -> Iterator[str]:
+    scenario = briefing.scenario
+    if scenario.grid.reference or not briefing.signature:
+        return
+    pattern_m = briefing.signature.reach_m(briefing.grid, scenario.grid.orbits)
+    # The deadband law swings across a quarter of its box at least.
+    box_m, asked_m = setting(scenario, "box_m"), scenario.requirements.max_abs_error_m
+    if law == "deadband" and pattern_m > 0.75 * box_m:
+        what = f"control.box_m of {box_m:g}"
+    elif asked_m is not None and pattern_m > asked_m:
+        what = f"requirements.max_abs_error_m of {asked_m:g}"
+    else:
+        return
+    yield (
+        f"{what} is tighter than gravity allows: its fixed pattern alone moves the nodes by up "
+        f"to {pattern_m:.0f} m. Allow {math.ceil(_SPARE * pattern_m / 10) * 10} m, or set "
+        "grid.reference = true to hold and score the track with that pattern in it."
+    )
+
+
+def _moon(briefing: Briefing) -> Iterator[str]:
+    scenario = briefing.scenario
+    tube_m, swing_m = setting(scenario, "tube_m"), moon_swing_m(briefing.grid, scenario.environment)
+    if 0 < tube_m < swing_m:
+        speed_mps = math.tau * briefing.grid.radius_m / briefing.grid.period_s
+        yearly_mps = 100 * (swing_m - tube_m / 2) / EARTH_RADIUS_M * speed_mps  # 25 swings, 4 ways
+        yield (
+            f"control.tube_m of {tube_m:g} is less than the {swing_m:.0f} m by which the Moon "
+            f"swings the plane. Chasing that takes about {yearly_mps:.0f} m/s a year and burns "
+            f"most days. {math.ceil(1.4 * swing_m / 10) * 10} m would not."
+        )
+
+
+def _spacing(briefing: Briefing, drag_mps: float, law: str) -> Iterator[str]:
+    """Between two burns T apart the track swings by drag·T²/8, from end to end."""
+    scenario, thruster = briefing.scenario, briefing.scenario.thruster
+    box_m, gain = setting(scenario, "box_m"), drift_m_per_day(briefing.grid)
+    waits = {
+        "control.max_burns_per_day": 1 / setting(scenario, "max_burns_per_day"),
+        "thruster.rest_s": thruster.rest_s / DAY_S,
+    }
+    key = max(waits, key=lambda name: waits[name])
+    if law == "classic" and waits[key] > briefing.grid.period_s / DAY_S:
+        yield f'The classic law needs a burn each orbit, which {key} forbids. Use law = "deadband".'
+    if drag_mps == 0 or law != "deadband":
+        return
+    pulse_mps = thruster.min_pulse_s * thruster.thrust_n / scenario.spacecraft.mass_kg
+    if not setting(scenario, "lowering"):  # else a second pulse can take back the first
+        waits["thruster.min_pulse_s"] = pulse_mps / drag_mps
+    key = max(waits, key=lambda name: waits[name])
+    least_m = gain * drag_mps * waits[key] ** 2 / 16
+    if least_m > box_m:
+        hours = 24 * waits[key] * math.sqrt(box_m / least_m / 2)
+        yield (
+            f"{key} keeps burns {24 * waits[key]:.0f} hours apart, and in that time drag swings "
+            f"the track by ±{least_m:.0f} m. It would take control.box_m of {2 * least_m:.0f}, or "
+            f"a burn every {hours:.0f} hours."
+        )
