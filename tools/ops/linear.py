@@ -27,6 +27,7 @@ class Linear:
 
     def __init__(self, reference: SpacecraftModel) -> None:
         self.reference = reference
+        self._asked: dict[float, tuple[Array, Array]] = {}
         orbit = reference.mean_orbit(reference.start_gps_s)
         axis_m, tilt = self.axis_m, self.tilt_rad = orbit.radius_m, orbit.inclination_rad
         rates = np.array(secular.rates_radps(axis_m, tilt))
@@ -88,6 +89,12 @@ class Linear:
         )
         rows = np.moveaxis(rows, (0, 1), (-2, -1))
         return np.asarray(rows @ self.carry(gps_s - self.reference.start_gps_s))
+
+    def at(self, gps_s: float) -> tuple[Array, Array]:
+        """Return the reference's state, and `offsets`. Its neighbors ask for the same times."""
+        if gps_s not in self._asked:
+            self._asked[gps_s] = self.reference.states_at([gps_s])[0], self.offsets(gps_s)
+        return self._asked[gps_s]
 
     def _phase_rad(self, gps_s: ArrayLike) -> Array:
         return np.asarray(np.interp(np.asarray(gps_s, dtype=float), *self._phases))
@@ -182,8 +189,8 @@ class Neighbor(SpacecraftModel):
             self._own_sums.append(self._own_sums[-1] + self._linear.kick(burn))
         own = self._own_sums[bisect_right(self.burns, gps_s, key=_end_gps_s)]
         departure = self._kicks.at(gps_s) + own - self._their_kicks.at(gps_s)
-        state = self._linear.reference.states_at([gps_s])[0]
-        return displace(state, self._linear.offsets(gps_s) @ departure)
+        state, offsets = self._linear.at(gps_s)
+        return displace(state, offsets @ departure)
 
 
 def _end_gps_s(burn: DeliveredBurn) -> float:
