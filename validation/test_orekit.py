@@ -11,7 +11,12 @@ import numpy as np
 import orekit_jpype
 import pytest
 
+from nodekeeper.hil.ground.archive import Archive
+from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.tools import api
+from nodekeeper.tools.ops import oem as predicted
+from nodekeeper.tools.ops.history import History
+from nodekeeper.tools.ops.predict import predict
 from nodekeeper.tools.report.ccsds import oem_text, opm_text
 
 orekit_jpype.initVM()
@@ -146,3 +151,21 @@ def test_orekit_flies_the_same_case_to_the_same_place(
     )
     assert flown_m < bound_m
     assert unburned_m > 100 * bound_m
+
+
+def test_orekit_reads_a_predictions_states_and_covariances(tmp_path) -> None:
+    flight, archive = api.run("tmla-precision", days=1).flown.flight, Archive()
+    archive.store(flight.bus.telemetry, "test")
+    with open_target("unix") as target:
+        ours = predict(History(archive, flight.briefing.scenario), 0.5, target, 8)
+    (tmp_path / "a.oem").write_text(predicted.oem_text(ours, "sat"))
+    oem = ParserBuilder().buildOemParser().parseMessage(data.DataSource(f"{tmp_path}/a.oem"))
+    (segment,) = oem.getSegments()
+    states, covariances = list(segment.getCoordinates()), list(segment.getCovarianceMatrices())
+    read_m = np.array([state.getPosition().toArray() for state in states])
+    read = np.array([one.getCovarianceMatrix().getData() for one in covariances])
+    print(f"{len(states)} states and {len(covariances)} covariances")
+    assert [one.getEpoch() for one in covariances] == [state.getDate() for state in states]
+    assert read_m == pytest.approx(ours.states_ecef[:, :3], abs=1e-3)
+    assert read == pytest.approx(ours.covariances_ecef, rel=1e-9)
+    assert np.linalg.eigvalsh(read).min() > 0
