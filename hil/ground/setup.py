@@ -35,6 +35,7 @@ _RESERVE_SHARE = 0.02
 _GRID_LAWS = ("classic", "precision", "deadband")
 _LARGEST_PLANE_DRIFT_M = 5.0  # each step; the estimator expects no more
 _NOTICE_SPARE_S = 10
+_COAST_ORBITS = 60  # enough days for gravity's daily pattern to average out
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def prepare_setup(
     A spacecraft that `leads` others needs a fixed grid, which they take from it.
     """
     wanted, environment, through = scenario.grid, ground_environment(scenario), grid_line(scenario)
-    grid = _grid(scenario, state_eci)
+    grid = _grid(scenario, start_gps_s, state_eci)
     # A run of so many crossings stops at the last of them; this only bounds it.
     days = days or scenario.days or ((scenario.crossings or 0) * 0.51 + 2) * grid.period_s / DAY_S
     has_signature = wanted.signature and environment.model != "paper"
@@ -128,7 +129,7 @@ def approach(
     return plan_acquisition(scenario, grid, above_m, east_m, apart_m) if is_wanted else None
 
 
-def _grid(scenario: Scenario, state_eci: Array) -> GridDesign:
+def _grid(scenario: Scenario, gps_s: float, state_eci: Array) -> GridDesign:
     orbit = scenario.orbit
     altitude_km, inclination_deg = orbit.altitude_km, orbit.inclination_deg
     if orbit.position_m:
@@ -136,12 +137,22 @@ def _grid(scenario: Scenario, state_eci: Array) -> GridDesign:
         altitude_km = (axis_m - EARTH_RADIUS_M) / 1e3
         inclination_deg = math.degrees(inclination_rad)
     dlong_deg = scenario.grid.step_deg or secular.dlong_deg(altitude_km or 0, inclination_deg)
+    if orbit.position_m and not scenario.grid.step_deg and scenario.environment.model != "paper":
+        dlong_deg = _flown_step_deg(scenario, gps_s, state_eci)
     grid = design_grid(scenario.grid.node, dlong_deg, inclination_deg)
     if orbit.inclination_offset_deg and not orbit.position_m:
         grid = design_grid(
             grid.kind, dlong_deg, grid.inclination_deg + orbit.inclination_offset_deg
         )
     return grid
+
+
+def _flown_step_deg(scenario: Scenario, gps_s: float, state_eci: Array) -> float:
+    """Fit the step to a coast: one state's mean altitude errs by 100 m, or 800 m of track a day."""
+    environment = ground_environment(scenario)
+    nodes = drag_free_crossings(scenario, environment, gps_s, state_eci, 2 * _COAST_ORBITS)[::2]
+    east_deg = np.unwrap([node.longitude_deg for node in nodes], period=360)
+    return -float(np.polyfit(np.arange(len(nodes)), east_deg, 1)[0])
 
 
 def _reference(

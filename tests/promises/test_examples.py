@@ -5,6 +5,7 @@ import subprocess
 import sys
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import fmean
 
 import pytest
 
@@ -58,13 +59,14 @@ my_board.read = lambda _: sys.exit(print("flight.kernel_twin" in sys.modules, le
     assert int(sent) > 0  # its `boot`
 
 
-def test_the_readmes_scenario_flies_from_a_tle(tmp_path):
+def test_the_readmes_scenario_keeps_the_track_that_a_tle_flies(tmp_path):
     scenario = re.search(r"```toml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     (tmp_path / "mine.toml").write_text(scenario)
     (tmp_path / "mine.tle").write_text(
         "1 99001U 20001A   20100.50000000  .00000000  00000-0  10000-3 0  999\n"
         "2 99001  97.8000  40.0000 0012000  90.0000 200.0000 14.90000000 1234\n"
     )
-    summary = api.run(tmp_path / "mine.toml", days=0.5).summary
-    assert summary["requirements_met"]
-    assert summary["max_abs_error_m"] is not None
+    result = api.run(tmp_path / "mine.toml", days=3)
+    assert result.summary["requirements_met"]
+    errors_m = [row.error_m for row in result.score.rows if row.error_m is not None]
+    assert abs(fmean(errors_m[-15:]) - fmean(errors_m[:15])) < 150  # a day's means
