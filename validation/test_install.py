@@ -48,15 +48,17 @@ def test_an_install_flies_a_scenario_and_plans_an_upload(way, call, tmp_path):
         source = next(tmp_path.glob("nodekeeper-*.whl"))
     call("pip", "install", "--quiet", "--no-compile", source)
 
-    without_a_compiler = fly("cpython", PATH=str(tmp_path / "venv/bin"))
-    assert not list(tmp_path.glob("cache/builds/*"))
-    assert fly("unix") == fly("qemu") == without_a_compiler
+    # With no compiler, brahe flies the truth, and its last digits are not propagator.c's.
+    fly("cpython", PATH=str(tmp_path / "venv/bin"), NODEKEEPER_CACHE=str(tmp_path / "bare"))
+    assert {path.name for path in tmp_path.glob("bare/builds/*/*")} == {"result.npy"}
+    telemetry = fly("cpython")
+    assert fly("unix") == fly("qemu") == telemetry
     call("nodekeeper", "ops", "init", "sat", "--scenario", "tmla")
     call("nodekeeper", "ops", "plan", "sat", "--orbit", "unix/trajectory.oem", "--out", "up.bin")
     upload = (folder / "up.bin").read_bytes()
     assert upload
     print(
-        f"{way}: the same {len(without_a_compiler):,} bytes on cpython, unix and qemu, "
+        f"{way}: the same {len(telemetry):,} bytes on cpython, unix and qemu, "
         f"and an upload of {len(upload):,}"
     )
 
