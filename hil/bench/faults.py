@@ -90,7 +90,7 @@ class Faults:
     ) -> tuple[float, Triple]:
         """Return the duration and the direction that the thruster gives a commanded burn."""
         radial, along, cross = direction
-        if self._active("thrust-reversed", gps_s):
+        if self.is_thrust_reversed(gps_s):
             radial, along, cross = -radial, -along, -cross
         if self._active("cross-reversed", gps_s):
             cross = -cross
@@ -115,6 +115,9 @@ class Faults:
 
     def is_leader_silent(self, gps_s: float) -> bool:
         return bool(self._active("leader-silent", gps_s))
+
+    def is_thrust_reversed(self, gps_s: float) -> bool:
+        return bool(self._active("thrust-reversed", gps_s))
 
     def thrust_factor(self, gps_s: float) -> float:
         return math.prod(f for kind, f in _THRUST_FACTORS.items() if self._active(kind, gps_s))

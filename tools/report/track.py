@@ -25,11 +25,13 @@ def track_error(story: Story) -> Section:
     story.shade_settling(chart)
     node_days = story.day(row.crossing.gps_s for row in rows)
     errors_m = np.array([row.error_m for row in rows])
-    # Over years the estimate becomes a band, so it goes under the truth.
-    chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
     briefing = story.flight.briefing
-    caption = "The true error at each scored node, and what the flight code believed."
-    follows = briefing.control.get("law") in FOLLOWING_LAWS  # its leader has the same pattern
+    # A follower's estimate is of another line, and its leader has the same pattern of gravity.
+    follows = briefing.control.get("law") in FOLLOWING_LAWS
+    caption = "The true error at each scored node, from the leader's track."
+    if not follows:  # Over years the estimate becomes a band, so it goes under the truth.
+        chart.line(days, estimate_mm / 1e3, "Onboard estimate", ORANGE, width=1)
+        caption = "The true error at each scored node, and what the flight code believed."
     if briefing.signature and not briefing.scenario.grid.reference and not follows:
         pattern_m = np.array([briefing.signature.at(row.crossing)[0] for row in rows])
         chart.dots(node_days, errors_m, "Truth", PALE_BLUE)

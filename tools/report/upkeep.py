@@ -78,8 +78,9 @@ def _burn_totals(story: Story) -> str:
         return f"No burn was delivered. Drag took {speed(spacecraft.drag_delta_v_mps)}."
     tank_kg = story.scenario.spacecraft.propellant_kg
     durations_s = [burn.duration_s for burn in spacecraft.burns]
+    longest = "the longest of" if len(durations_s) > 1 else "of"
     return (
-        f"{counted(len(durations_s), 'burn')}, the longest of {max(durations_s):,.1f} s, used "
+        f"{counted(len(durations_s), 'burn')}, {longest} {max(durations_s):,.1f} s, used "
         f"{plain(tank_kg - spacecraft.propellant_kg)} kg of the tank's {tank_kg:g} kg."
     )
 
@@ -125,7 +126,11 @@ def estimates(story: Story) -> Section | None:
     thrust.band(days, factor - margin, factor + margin, "± 2σ", ORANGE)
     thrust.line(days, factor, "Onboard estimate", ORANGE)
     every = np.linspace(0, story.days, 600)
-    faulted = [story.flight.faults.thrust_factor(story.start_gps_s + d * DAY_S) for d in every]
+    faults = story.flight.faults
+    faulted = [
+        faults.thrust_factor(gps_s) * (-1 if faults.is_thrust_reversed(gps_s) else 1)
+        for gps_s in story.start_gps_s + every * DAY_S
+    ]
     thrust.line(every, story.scenario.thruster.scale * np.array(faulted), "True", steps=True)
     thrust_caption = (
         f"The estimate ended at {factor[-1]:.3f} ± {margin[-1]:.3f} (2σ). In steady upkeep a "

@@ -37,10 +37,10 @@ def _of_requirements(result: Result) -> tuple[Tone, str, str]:
         return "stopped", "Off course so far", detail
     later = counted(sum(check.met is None for check in checks), "requirement")
     if any(check.so_far for check in checks):
-        detail = f"{plain(days)} days are on course; the whole scenario must settle {later}."
+        detail = f"On course at day {plain(days)}; the whole scenario must settle {later}."
         return "met", "Requirements met so far", detail
     if any(check.met is None for check in checks):
-        detail = f"Nothing was missed in {plain(days)} days, but a longer run must settle {later}."
+        detail = f"Nothing was missed by day {plain(days)}, but a longer run must settle {later}."
         return "neutral", "Not judged: the run is too short", detail
     return "met", "Requirements met", ""
 
