@@ -17,11 +17,11 @@ USE_THE_LIBRARIES = ("tests/tools", "tests/host_sim", "tests/hil/scenario", "tes
 
 
 @pytest.fixture
-def call(tmp_path):
-    """Run a program of a new environment, from an empty folder and with an empty cache."""
+def call(tmp_path, tmp_path_factory):
+    """Run a program of a new environment, from an empty folder. The first finds no cache."""
     (tmp_path / "empty folder").mkdir()
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    clean["NODEKEEPER_CACHE"] = str(tmp_path / "cache")
+    clean["NODEKEEPER_CACHE"] = str(tmp_path_factory.getbasetemp() / "install-cache")
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], env=clean, check=True)
 
     def call(program, *words, cwd=tmp_path / "empty folder", **changes):
