@@ -112,6 +112,11 @@ FOUND = {
     "valve stuck in a burn mostly across the track": Known(
         MISSIONS["anomaly"], {"kind": "valve-stuck", "day": 1.676}, stops("valve_stuck", 48)
     ),
+    "thrust reversed for a while, under routine burns": Known(
+        MISSIONS["classic-lowering"],
+        {"kind": "thrust-reversed", "day": 0.952, "hours": 17.7},
+        stops("thrust_reversed"),
+    ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),

@@ -3,9 +3,11 @@
 import bisect
 import math
 import random
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 from bench import east_m
+from hazards import HOWS, spoiling
 
 from nodekeeper.hil.scenario.faults import KINDS, ONCE
 from nodekeeper.hil.scenario.file import load_scenario
@@ -23,6 +25,9 @@ class Mission:
     days: float
     settings: dict = field(default_factory=dict)
     commands: tuple = ()
+
+    def follows(self):
+        return load_scenario(self.scenario).formation is not None
 
     def but(self, days=None, commands=(), **settings):
         """Return it changed. A setting's key has `__` for the dot."""
@@ -77,9 +82,26 @@ def _between(draw, low, high):
     return float(f"{math.exp(draw.uniform(math.log(low), math.log(high))):.3g}")
 
 
+def random_hazard(draw, day, signal, how):
+    hazard = {"signal": signal, "how": how, "day": day}
+    if draw.random() < 0.5 or (signal == "time" and how in ("lost", "stuck")):
+        hazard["hours"] = _between(draw, 0.1, 24)
+    if HOWS[signal][how]:
+        size, sign = _between(draw, *HOWS[signal][how]), draw.choice([-1, 1])
+        if how == "scale":
+            low, high = HOWS[signal][how]
+            size = round((1 + _between(draw, low - 1, high - 1)) ** sign, 6)
+        hazard["size"] = size if how in ("scale", "late") else sign * size
+    return hazard
+
+
 def random_mistake(draw, mission):
-    """Return a `[[fault]]` table, or a `[[command]]` table that does not fit."""
+    """Return a hazard, a `[[fault]]` table, or a `[[command]]` table that does not fit."""
     day, sign = round(draw.uniform(0, mission.days / 2), 3), draw.choice([-1, 1])
+    if draw.random() < 0.5:
+        cells = [(signal, how) for signal in HOWS for how in HOWS[signal]]
+        cells = [cell for cell in cells if mission.follows() or "leader" not in cell[0]]
+        return random_hazard(draw, day, *draw.choice(cells))
     # Those that act on the thruster are the most dangerous, and are drawn twice as often.
     thruster = [kind for kind in KINDS if kind.startswith(("thrust", "valve"))]
     kind = draw.choice([*KINDS, *thruster, "time-tag", "setting", "setting", "grid"])
@@ -117,7 +139,8 @@ class Trial:
         orders = [*mission.commands, *(m for m in mistakes if "send" in m)]
         settings = mission.settings | ({"command": orders} if orders else {})
         scenario = load_scenario(mission.scenario, settings, [m for m in mistakes if "kind" in m])
-        with open_target(obc) as target:
+        hazards = [mistake for mistake in mistakes if "signal" in mistake]
+        with open_target(obc) as target, spoiling(scenario, hazards) if hazards else nullcontext():
             self.result = api.prepare(scenario, mission.days).fly(target)
         self.flight = self.result.flown.flight
         self.safe_mode = self.result.score.safe_mode

@@ -257,6 +257,8 @@ class Answer:
         )
         inquired, self.inquiry_nodes = self.inquiry_nodes, 0
         surprised = inquired and self.surprise_umps
+        # No storm dies away within two orbits, so a loss that ends with the burns was theirs.
+        theirs = inquired and not surprised and after_umps < self.drag_umps // 4
         if inquired:
             self.drag_umps = after_umps
             self.proven_umps = max(self.proven_umps, after_umps - self.noise_umps)
@@ -272,7 +274,7 @@ class Answer:
             self.earned_umps = min(add(self.earned_umps, asked_umps), self.limit_umps)
             if tenths > 15 and abs(extra_umps) > self.limit_umps // 16:
                 self.distrust()  # an overshoot is paid for twice: let a small plan calibrate it
-        elif self.clean and -33 <= tenths < -3 and asked_umps > doubt_umps:
+        elif (self.clean or theirs) and -33 <= tenths < -3 and asked_umps > doubt_umps:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
         elif telling and tenths <= 3 and (tenths >= -3 or not surprised):
