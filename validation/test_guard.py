@@ -1,8 +1,11 @@
 """The promise on the board, with the guard off, and at random. See docs/evidence/guard.md."""
 
+import random
+
 import pytest
+from hazards import HOWS
 from known_mistakes import FOUND, KNOWN, mistagged, switch_guard_off
-from mistakes import MISSIONS, Trial, clean, random_case
+from mistakes import MISSIONS, Trial, clean, random_case, random_hazard
 
 from nodekeeper.hil.scenario.file import built_in_names
 from nodekeeper.tools import api
@@ -41,6 +44,15 @@ def test_one_mistagged_node_costs_next_to_nothing(start):
     more_mps = max(t.figures["delta_v_mps"] for t in trials)
     more_mps -= clean(trials[0].mission).figures["delta_v_mps"]
     print(f"{max(t.extra_track_m() for t in trials):.1f} m and {more_mps:.4f} m/s at most")
+
+
+@pytest.mark.parametrize(("signal", "how"), [(s, how) for s in HOWS for how in HOWS[s]])
+def test_a_hazard_keeps_the_promise(signal, how):
+    draw = random.Random(f"{signal} {how}")
+    mission = MISSIONS["anomaly" if "leader" in signal else "precision-lowering"]
+    trial = Trial(mission, [random_hazard(draw, 1.3, signal, how)])
+    print(trial.mistakes[0], told(trial))
+    assert trial.breach() is None
 
 
 def campaign(mistakes, first_seed):

@@ -40,6 +40,10 @@ def carries_on(trial):
     assert trial.safe_mode is None
 
 
+def is_held_back(trial):
+    assert any(decision.choice("limit") == "guard" for decision in trial.packets("decision"))
+
+
 def shrugs_off(event):
     """It is reported, and costs under 100 m of track and 0.02 m/s."""
 
@@ -50,6 +54,10 @@ def shrugs_off(event):
         assert trial.figures["delta_v_mps"] < clean(trial.mission).figures["delta_v_mps"] + 0.02
 
     return check
+
+
+def _reports_the_leader(trial):
+    assert trial.events("leader_surprise")
 
 
 def _refuses_the_grid(trial):
@@ -116,6 +124,24 @@ FOUND = {
         MISSIONS["classic-lowering"],
         {"kind": "thrust-reversed", "day": 0.952, "hours": 17.7},
         stops("thrust_reversed"),
+    ),
+    "every axis reversed in mid-turn": Known(
+        MISSIONS["turn"], {"kind": "thrust-reversed", "day": 1.421}, stops("cross_reversed")
+    ),
+    "a gain that makes the classic law ring": Known(
+        MISSIONS["classic-lowering"],
+        {"send": "set", "day": 0.048, "control": {"kd_scale": 1.35}},
+        is_held_back,
+    ),
+    "a leader that jumps 120 km in mid-transfer": Known(
+        MISSIONS["transfer"],
+        {"signal": "leader.time", "how": "false", "day": 1.215, "size": -16.6},
+        _reports_the_leader,
+    ),
+    "a leader's frame that creeps": Known(
+        MISSIONS["anomaly"],
+        {"signal": "leader.frame", "how": "creeping", "day": 2.249, "size": 0.804},
+        is_held_back,
     ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on

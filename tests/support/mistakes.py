@@ -84,8 +84,11 @@ def _between(draw, low, high):
 
 def random_hazard(draw, day, signal, how):
     hazard = {"signal": signal, "how": how, "day": day}
-    if draw.random() < 0.5 or (signal == "time" and how in ("lost", "stuck")):
-        hazard["hours"] = _between(draw, 0.1, 24)
+    # These leave no usable fix, so the receiver never sleeps and a day takes a minute to fly.
+    blinds = signal in ("time", "fix", "fix.time", "fix.position", "fix.velocity")
+    blinds = blinds and how != "creeping"
+    if draw.random() < 0.5 or blinds:
+        hazard["hours"] = _between(draw, 0.1, 12 if blinds else 48)
     if HOWS[signal][how]:
         size, sign = _between(draw, *HOWS[signal][how]), draw.choice([-1, 1])
         if how == "scale":
@@ -166,7 +169,8 @@ class Trial:
         along_mps = sum(burn.rtn_mps[1] for burn in burns)
         useful_mps = abs(sorted([0, along_mps, owed_mps])[1])
         if turn_deg := sum(c.get("inclination_change_deg", 0) for c in self.mission.commands):
-            turned_mps = math.copysign(1, turn_deg) * sum(map(self._turned_mps, burns))
+            sign = math.copysign(1, turn_deg)
+            turned_mps = sum(max(sign * self._turned_mps(burn), 0) for burn in burns)
             asked_mps = 7500 * math.radians(abs(turn_deg))
             useful_mps += max(min(turned_mps, 2 * asked_mps - turned_mps), 0)
         return sum(burn.delta_v_mps for burn in burns) - useful_mps

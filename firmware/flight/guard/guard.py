@@ -275,6 +275,7 @@ class Guard:
         if self.is_holding() or plan.count == 0:
             return 0
         limit_umps, above_umps, free_umps = self.limit_umps(), self._above_umps(), self._free_umps()
+        budget_umps = limit_umps // 5 * 4  # the rest is for thrust that errs, and `_spare_umps`
         weight_q1 = 5 if self._may_lower() else 2
         fastest_umps = add(free_umps, mul_div(self.mandate.room_umps(limit_umps), 2, weight_q1))
         beyond_mm = max(abs(self.error_mm) - self.parameters.box_mm, 0)
@@ -284,7 +285,7 @@ class Guard:
             self._stop(codes.SAFE_OFF_GRID)
             return 0
         share_q16 = self.mandate.share_q16(
-            plan, limit_umps, subtract(above_umps, free_umps), weight_q1
+            plan, budget_umps, subtract(above_umps, free_umps), weight_q1
         )
         self.cut = share_q16 < ONE_Q16 // 2
         if plan.purpose == codes.PURPOSE_PLANE and share_q16 < ONE_Q16 // 8 and not self._follows():
@@ -303,6 +304,8 @@ class Guard:
             in_plane_umps = add(in_plane_umps, add(abs(burn.along_umps), abs(burn.radial_umps)))
             cross_umps = add(cross_umps, abs(burn.cross_umps))
         credit_umps, answer = self.answer.credit_umps(), self.answer
+        if abs(self.tilt.asked_umps) > limit_umps // 2:  # one mistake may spoil both axes
+            credit_umps = min(credit_umps, max(limit_umps // 10, 4 * answer.proven_umps))
         seen_s = max(answer.seen_s[0], answer.seen_s[1])
         room_umps = subtract(credit_umps, self.ledger.unseen_umps(seen_s, self._period_s()))
         if self.clock.now_s - seen_s > self._period_s():
@@ -406,8 +409,9 @@ class Guard:
             return parameters.spare_umps // _NODES_A_DAY
         if self._follows():
             return 2 * usual_umps + limit_umps // (25 * _NODES_A_DAY)
-        if parameters.law == codes.LAW_CLASSIC and parameters.lowering:
-            return limit_umps // (2 * _NODES_A_DAY)  # it chases each node's noise
+        chases_noise = parameters.law == codes.LAW_CLASSIC and parameters.lowering
+        if chases_noise and self.mandate.wasted_umps < limit_umps // 3:  # more is not noise
+            return limit_umps // (4 * _NODES_A_DAY)
         return usual_umps // 8 + limit_umps // (100 * _NODES_A_DAY)
 
     def _orbit_of_thrust_umps(self) -> int:

@@ -45,7 +45,7 @@ class Tilt:
         Two first turns fit the limit. A turn of many limits would take weeks at that pace, so
         answered burns earn up to a sixteenth of its mandate.
         """
-        most_umps = max(limit_umps // 5 * 4, mandate_umps // 16)
+        most_umps = max(limit_umps // 10 * 7, mandate_umps // 16)
         credit_umps = max(limit_umps // 13 * 6, min(self.earned_umps, most_umps))
         credit_umps = max(credit_umps, 2 * _FINE_UMPS)
         if self.before_nodes < (_COARSE_NODES if credit_umps >= _COARSE_UMPS else _FINE_NODES):

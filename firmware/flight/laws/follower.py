@@ -22,6 +22,9 @@ from .law import Law
 
 _PLANE_TILTS = const(6)  # J2 turns the plane by this many tilts in the 50 days allowed for it
 _RETREAT_S = const(16 * 86400)  # how far ahead a follower with no news looks
+# A transfer peaks at π/2 of its mean height, which the guard prices at 2.5 above and 2 below.
+_UP_AND_BACK_Q8 = const(1050)  # with a twentieth to spare
+_DOWN_AND_BACK_Q8 = const(845)
 _SLOWEST_STEPS = const(2048)  # even with no drag, a throw crosses the box in this many
 
 
@@ -62,8 +65,9 @@ class Follower(Law):
             abs(relative.now[CENTER]) - max(parameters.trigger_mm, -parameters.brake_mm), 0
         )
         fall_q8 = mul_shift(relative.steps_q8(0, parameters.drift_s), FALL_Q16, Q16)
-        height_mm = add(mul_div(far_mm, 2 << Q8, fall_q8), abs(relative.now[ABOVE]) >> Q4)
-        return self.grid.delta_v_umps(mul2_shift(height_mm, 3, relative.offset_mm(), 2, 0))
+        price_q8 = _UP_AND_BACK_Q8 if relative.now[CENTER] > 0 else _DOWN_AND_BACK_Q8
+        match_mm = mul2_shift(abs(relative.now[ABOVE]) >> Q4, 3, relative.offset_mm(), 2, 0)
+        return self.grid.delta_v_umps(add(mul_div(far_mm, price_q8, fall_q8), match_mm))
 
     def follow(self, plan: Plan) -> None:
         relative = self.relative
