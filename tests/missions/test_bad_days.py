@@ -39,6 +39,20 @@ def test_resets_lose_neither_grid_nor_burn(fly, clean, obc):
     assert run.burns == clean.burns[: len(run.burns)]
 
 
+def test_power_cuts_lose_neither_grid_nor_burn(fly, clean):
+    run = fly("tmla-precision", 1.5, faults=["power-cut@0.5+12"])
+    assert run.figures["resets"] == 6
+    assert run.figures["safe_mode_day"] is None
+    assert run.burns == clean.burns[: len(run.burns)]
+
+
+def test_dead_flash_is_counted_and_a_power_cut_then_ends_in_safe_mode(fly):
+    run = fly("tmla-precision", 2, faults=["flash-dead@0.5", "power-cut@1.5"])
+    assert run.figures["flash_failures"] > 0
+    assert run.figures["safe_mode_day"] == pytest.approx(1.5, abs=0.01)
+    assert 1.4 < run.day(run.burns[-1].start_gps_s) < 1.5
+
+
 def test_a_long_outage_is_coasted_then_sat_out_and_the_same_grid_is_regained(fly):
     run = fly("tmla-precision", 9, faults=["gps-outage@1+72"])
     days = [run.day(burn.start_gps_s) for burn in run.burns]
