@@ -1,11 +1,11 @@
 """The EO-1 paper's formation law (Folta, Newman and Quinn): resets the follower's height when it
 reaches a threshold or the leader maneuvers, and brings it in from afar along a path."""
 
-from ..formation.relative import ABOVE, CENTER
+from ..formation.relative import ABOVE, CENTER, DRAG
 from ..generated import codes
 from ..numeric.angles import QUARTER, cosine
-from ..numeric.fixed_point import ONE, subtract
-from ..numeric.kernel import mul2_shift
+from ..numeric.fixed_point import ONE, add, subtract
+from ..numeric.kernel import mul2_shift, root
 from ..numeric.scales import Q4, Q29
 from ..numeric.viper import const
 from ..plan import Plan
@@ -36,14 +36,26 @@ class Formation(Anomaly):
             distance_mm = subtract(-sign * now[CENTER], parameters.turn_mm)
             wanted_mm = -sign * max(throw_mm(distance_mm, pull_q10), 1)
         if wanted_mm is not None:
-            self.aim(plan, -sign * max(abs(wanted_mm), least_mm) if wanted_mm else 0)
+            self.aim(plan, self._passing_mm(-sign * abs(wanted_mm)) if wanted_mm else 0)
         elif least_mm and not relative.is_clear(
             parameters.keep_out_mm + least_mm // 4, 2 * parameters.keep_out_s
         ):
             # Drag has spoiled the height or the shape with which it should pass the leader.
-            self.aim(plan, max(abs(above_mm), least_mm) * (1 if above_mm > 0 else -1))
+            self.aim(plan, self._passing_mm(above_mm))
         else:
             self.keep_plane(plan)
+
+    def _passing_mm(self, height_mm: int) -> int:
+        """Return this height, or the larger one that leaves `height_m` on reaching the leader."""
+        relative, least_mm = self.relative, self.parameters.height_mm
+        side = 1 if height_mm > 0 else -1
+        way_mm = side * subtract(relative.now[CENTER], relative.leader_mm())
+        if least_mm and way_mm > 0 and side != self.downhill():
+            # Drag wears the height down on the way. Allow for air that thickens by half.
+            pull_q10 = max(self.pull_q10(), -side * relative.now[DRAG])
+            lost_mm = throw_mm(way_mm, add(pull_q10, pull_q10 // 2))
+            least_mm = root(least_mm, least_mm, lost_mm, lost_mm)
+        return side * max(abs(height_mm), least_mm)
 
     def _transfer(self, plan: Plan) -> None:
         """Fly half a cosine to the trigger. No coast follows that, so aim at point after point."""
