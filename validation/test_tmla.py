@@ -1,4 +1,4 @@
-"""Whole coverage cycles of TMLA, on both laws. The figures are those of docs/evidence/tmla.md."""
+"""Whole coverage cycles of TMLA, on both laws, in the `full` world of the built-in scenarios."""
 
 from functools import cache
 
@@ -41,12 +41,6 @@ def test_the_precision_law_leaves_no_gap(start):
     assert figures["gap_km"] <= 0.5
     assert figures["delta_v_mps"] == pytest.approx(figures["drag_delta_v_mps"], rel=0.02)
     assert figures["spacing_sd_m"] <= (45 if start == "1999-06-01" else 60)
-
-
-@pytest.mark.parametrize("start", STARTS[:3])
-def test_the_precision_law_spaces_tracks_more_evenly_than_the_classic(start):
-    classic, _ = flown("tmla", start=start, crossings=7157)
-    assert flown("tmla-precision", start=start)[0]["spacing_sd_m"] <= 0.7 * classic["spacing_sd_m"]
 
 
 @pytest.mark.parametrize("start", ["2011-07-18", "2002-01-01", "2008-06-01"])

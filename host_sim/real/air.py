@@ -23,6 +23,7 @@ _STORM_MODE = pymsis.msis.create_options(geomagnetic_activity=-1)
 _DAILY_MODE = pymsis.msis.create_options()
 _ERROR_STEP_S = 1800.0
 _ORBITS_TO_SCALE = 200
+_LOWEST_M = 80e3  # The preview of a last orbit may run into the ground, where the model has no air.
 
 
 def model_density(
@@ -35,6 +36,7 @@ def model_density(
 ) -> tuple[Array, Array]:
     """Return the density (kg/m³) at geodetic places, and the share of it lost in each meter up."""
     dates = _GPS_EPOCH + utc_s.astype("timedelta64[s]")
+    height_m = np.maximum(height_m, _LOWEST_M)
     place = longitude_deg, latitude_deg, height_m / 1e3
     flux_sfu, mean_sfu, ap = weather.indices(utc_s)
     # brahe, which may fly `full` too, is given the mean to one decimal.
