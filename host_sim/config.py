@@ -240,11 +240,11 @@ class EnvironmentConfig(Section):
         default=True, description=_REAL + "Include precession, nutation, polar motion and UT1"
     )
     density_error_percent: tuple[Percent, Percent, Percent] = Field(
-        default=(6.0, 13.6, 10.4),
+        default=(6.2, 13.9, 16.6),
         description=_REAL + "The density model's error (1σ of its logarithm), in three parts",
     )
     density_error_hours: tuple[Hours, Hours, Hours] = Field(
-        default=(1.1, 78.0, 1770.0), description=_REAL + "The correlation time of each part"
+        default=(1.8, 98.0, 8340.0), description=_REAL + "The correlation time of each part"
     )
     density: str | None = Field(
         default=None,

@@ -22,7 +22,7 @@ from nodekeeper.host_sim.weather import Weather
 from nodekeeper.tools.readers.density import read_density
 from nodekeeper.tools.readers.times import stamp_to_gps_s
 
-LAGS_H = 1.5 * 2.0 ** np.arange(12)
+LAGS_H = 1.5 * 2.0 ** np.arange(14)  # up to 512 days
 
 
 def model_means(gps_s, height_km, inclination_deg, raan_rad):
@@ -100,7 +100,7 @@ def fitted(measured):
         return np.log(variance.sum(axis=0) / measured**2)
 
     first = np.log([4, 8, 10, 6, 60, 600])
-    return np.exp(least_squares(misses, first, bounds=(np.log(1), np.log(3000))).x).round(1)
+    return np.exp(least_squares(misses, first, bounds=(np.log(1), np.log(50000))).x).round(1)
 
 
 def test_the_simulated_error_scatters_and_lasts_as_the_measured_does(shared_data, figures: Path):
@@ -110,7 +110,7 @@ def test_the_simulated_error_scatters_and_lasts_as_the_measured_does(shared_data
     draws = [simulated(gps_s, seed) for seed in range(1, 6)]
     curves = np.array([changes(gps_s, draw, LAGS_H) for draw in draws])
     scatter = np.mean([draw.std() for draw in draws])
-    print(f"\nfitted sizes and times {fitted(measured)}")
+    print(f"\nfitted sizes and times {fitted(measured).tolist()}")
     print(f"scatter {error.std():.3f} measured, {scatter:.3f} simulated")
     print(f"simulated over measured change, by lag: {(curves.mean(axis=0) / measured).round(2)}")
 
