@@ -20,6 +20,7 @@ from .plan import NEVER_S
 _UPSETS_TIMING_UMPS = const(1000000)
 _LONGEST_ORDER_MS = const(100000000)
 _SEEN_STEPS = const(3)
+_RETURN_S = const(10 * 86400)  # after a quiet period
 _MANEUVER_MASK = const(0xFFFFFF)
 
 # What comes next in a turn. None of it is saved until the turn is over.
@@ -306,6 +307,7 @@ class Guidance:
             return
         plan.begin(self.clock.now_s + lead_s)
         self.limits.brief(plan)
+        plan.returning = self.clock.now_s - _RETURN_S < self.guard.quiet_until_s
         if plan.earliest_s > self.clock.now_s + lead_s + self.grid.half_period_s():
             return  # the thruster must rest, and the next node will know more
         if self.grid.mode == codes.MODE_HOLD:

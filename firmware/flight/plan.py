@@ -52,6 +52,7 @@ class Plan:
         self.spacing_s = 0  # nor the next plan's sooner than this after it
         self.pairs = True  # two burns, half an orbit apart, are allowed
         self.most_umps = 0  # that the thruster can give in one plan
+        self.returning = False  # from where a burn that was not the law's has put the track
 
         # What a law tells the arbiter.
         self.exit_s = NEVER_S  # when the track would leave its box with no burn

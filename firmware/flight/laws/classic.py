@@ -13,7 +13,7 @@ from ..estimation.shape import Shape
 from ..generated.parameters import Parameters
 from ..navigation.nodes import Node
 from ..numeric.fixed_point import add, clamp, subtract
-from ..numeric.kernel import mul2_shift, mul_div, mul_shift
+from ..numeric.kernel import mul2_shift, mul_div, mul_shift, root
 from ..numeric.scales import HALVE, Q4, Q16, Q24
 from ..numeric.viper import const
 from ..plan import Plan
@@ -90,6 +90,11 @@ class Classic(Law):
             return
         # The gains give a drift each orbit. Half of that, in Q4, is the drift each step.
         drift_q4 = mul2_shift(error_mm, kd_q16, self.change_mm, kr_q16, Q16 + HALVE - Q4)
+        if plan.returning and error_mm > 0:
+            # Not the paper's. From far east its gains build a drift that drag takes weeks to turn.
+            room_mm = add(error_mm, self.parameters.box_mm // 4)
+            west_q4 = root(max(self.estimator.drag_q10(), 0) // 3 + 1, room_mm, 0, 0)
+            drift_q4 = min(drift_q4, add(self.estimator.drift_q4(), west_q4))
         if drift_q4 > 0 or lowering:
             delta_v_umps = add(self.delta_v_umps(drift_q4), self.carried_umps)
             self.carried_umps = 0

@@ -167,7 +167,7 @@ class Deadband(Law):
         )
         if mul_shift(least_q10, steps, Q10 - Q4) > -wanted_q4 or not self.parameters.lowering:
             wanted_q4 = -root(max(least_q10, 0) // 2 + 1, west_mm, 0, 0)
-        elif mul_shift(most_q10, -steps, Q10 - Q4) > wanted_q4:
+        elif east_mm > 0 and mul_shift(most_q10, -steps, Q10 - Q4) > wanted_q4:
             wanted_q4 = root(-most_q10 // 2, east_mm, 0, 0)
 
         steps = plan.spacing_s // self.grid.half_period_s()
