@@ -8,7 +8,9 @@ from nodekeeper.hil.ground.archive import Archive
 from nodekeeper.hil.targets.choose import open_target
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools import api
+from nodekeeper.tools.ops.fit import fit_orbit
 from nodekeeper.tools.ops.history import History
+from nodekeeper.tools.ops.plan import world_of
 from nodekeeper.tools.ops.predict import predict
 from nodekeeper.tools.ops.status import Status
 
@@ -76,11 +78,30 @@ def test_status_agrees_with_the_truth(fly, law):
     assert np.sqrt(np.mean(np.square(misses_m))) < 1.2 * SMALL["gps"]["noise_m"]
 
 
+def test_a_burn_whose_packets_were_lost_is_named_and_the_orbit_is_still_found(fly):
+    order = {"day": 1.5, "send": "burn", "delta_v_mps": 0.1, "quiet_hours": 24}
+    flight = fly(1.7, control=LAWS["deadband"], command=[order]).flown.flight
+    burn_gps_s, archive = flight.spacecraft.burns[-1].start_gps_s, Archive()
+    heard = flight.bus.telemetry
+    first = next(n for n, p in enumerate(heard) if p.name == "burn" and p.gps_s > burn_gps_s - 60)
+    last = next(n for n, p in enumerate(heard) if p.name == "node" and p.gps_s > burn_gps_s + 7200)
+    archive.store(heard[:first] + heard[last:], "test")
+    history = History(archive, flight.briefing.scenario)
+    assert any("may have been flown" in line for line in Status(history).attention)
+    fit = fit_orbit(history, world_of(history), history.now_gps_s)
+    gps_s = np.array([history["node"][-1].gps_s])
+    miss_m = (fit.states_eci(gps_s) - flight.spacecraft.states_at(gps_s))[0, :3]
+    assert np.linalg.norm(miss_m) < 30
+
+
+@pytest.mark.parametrize("start", ["2024-08-01", "2021-03-01"])
 @pytest.mark.parametrize("delta_v_mps", [0.1, -0.1])
 @pytest.mark.parametrize("law", LAWS)
-def test_after_an_ordered_burn_it_keeps_quiet_and_returns_to_its_grid(fly, law, delta_v_mps):
+def test_after_an_ordered_burn_it_keeps_quiet_and_returns_to_its_grid(fly, law, delta_v_mps, start):
     order = {"day": 3, "send": "burn", "delta_v_mps": delta_v_mps, "quiet_hours": 24}
-    result = fly(16, control=LAWS[law], command=[order])
+    # In the thin air of 2021, drag alone would take weeks to bring the track back from the west.
+    control = LAWS[law] | ({"lowering": True} if start < "2022" else {})
+    result = fly(16, start=start, control=control, command=[order])
     flight, box_m = result.flown.flight, LAWS[law].get("box_m", 1000)
     ordered, after = [
         burn

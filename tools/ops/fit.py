@@ -25,7 +25,7 @@ from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import FLUX_RANGE_SFU, Weather
 from nodekeeper.tools.ops import linear
 from nodekeeper.tools.ops.history import Burn, History
-from nodekeeper.tools.ops.linear import AXIS, E_COS, E_SIN, NODE, TILT, Kicks, Linear
+from nodekeeper.tools.ops.linear import AXIS, E_COS, E_SIN, NODE, PHASE, TILT, Kicks, Linear
 from nodekeeper.tools.ops.twin import as_believed, launch, with_tank
 
 LEAST_NODES = 6
@@ -44,6 +44,7 @@ _SHAPE_PER_DECAY = 0.25  # air is denser by day, and so changes the eccentricity
 _SHAPE_M, _PLANE_M = 0.3, 0.3  # each half orbit
 _STEADY_SHAPE = 0.3  # the share of that change, and of sunlight's, that may be mismodeled
 _INCLINATION_M = 15.0  # of `elements`
+_UNHEARD_M = {AXIS: 500.0, PHASE: 5000.0, E_COS: 500.0, E_SIN: 500.0}  # of a burn in a gap
 _LARGEST_THRUST_DOUBT = 0.1
 ANNOUNCED_DOUBT = 0.05  # of a burn that is made by other means
 
@@ -101,9 +102,12 @@ def fit_orbit(history: History, scenario: Scenario, until_gps_s: float) -> Fit:
             f"{LEAST_NODES}. Take a pass, or ingest telemetry."
         )
     while True:
-        fit = _Fitter(history, scenario, nodes, until_gps_s).solve()
-        if fit and fit.residuals_m.max() < _BAD_FIT_M + 3 * scenario.gps.noise_m:
-            return fit
+        fitter = _Fitter(history, scenario, nodes, until_gps_s)
+        # A power cut takes the backlog, so a gap may hide a burn.
+        for pushes_gps_s in ([], fitter.gaps_gps_s)[: 1 + bool(fitter.gaps_gps_s)]:
+            fit = fitter.solve(pushes_gps_s)
+            if fit and fit.residuals_m.max() < _BAD_FIT_M + 3 * scenario.gps.noise_m:
+                return fit
         if len(nodes) == LEAST_NODES:
             raise InputError(
                 "no orbit fits the last nodes: something unreported has pushed the spacecraft, "
@@ -154,13 +158,23 @@ class _Fitter:
         doubt = estimates[-1]["thrust_sd_q12"] / 4096 if estimates else math.inf
         self._thrust_doubt = min(doubt, _LARGEST_THRUST_DOUBT)
 
-    def solve(self) -> Fit | None:
-        """Return None if the trajectory does not settle."""
+    @property
+    def gaps_gps_s(self) -> list[float]:
+        """The middle of each span in which nodes are missing."""
+        apart_s = np.diff(self._node_gps_s)
+        middles_gps_s = self._node_gps_s[:-1] + apart_s / 2
+        return list(middles_gps_s[apart_s > 1.5 * apart_s.min()])
+
+    def solve(self, pushes_gps_s: list[float]) -> Fit | None:
+        """Allow an unknown burn at each of these times. Return None if it does not settle."""
         state, drag_scale = self._first_guess(), 1.0
         noise_m = np.full(3, max(self._scenario.gps.noise_m, 0.1))
         for _ in range(_MOST_PASSES):
             motion = Linear(self._fly(state, drag_scale))
             times_gps_s, early_gps_s, kicks, drag = self._unknowns(motion, drag_scale)
+            modeled = kicks.shape[2]
+            kicks = _with_pushes(kicks, motion.back(pushes_gps_s))
+            times_gps_s, early_gps_s = (np.r_[t, pushes_gps_s] for t in (times_gps_s, early_gps_s))
             design = motion.offsets(self._node_gps_s)[:, :3] @ Kicks(times_gps_s, kicks).at(
                 self._node_gps_s
             )
@@ -176,8 +190,8 @@ class _Fitter:
                 solution = solve_triangular(root[:, :-1], root[:, -1])
                 residuals_m = np.sqrt(np.mean((misses_m - design @ solution) ** 2, axis=0))
                 scatter_m = np.maximum(residuals_m * math.sqrt(1 + 4 / len(misses_m)), noise_m)
-            if np.abs(design @ solution).max() < _SETTLED_M:
-                coming = max(drag_scale + drag @ solution, 0.05)
+            if np.abs(design[..., :modeled] @ solution[:modeled]).max() < _SETTLED_M:
+                coming = max(drag_scale + drag @ solution[:modeled], 0.05)
                 return Fit(
                     self._with_drag(coming),
                     self._weather,
@@ -354,6 +368,17 @@ class _Fitter:
             kicks,
             coming,
         )
+
+
+def _with_pushes(kicks: Array, carried_back: Array) -> Array:
+    """Add a kick for each unknown burn, with its own unknowns."""
+    sizes_m = np.eye(6)[:, list(_UNHEARD_M)] * list(_UNHEARD_M.values())
+    count, (rows, _, columns) = len(carried_back), kicks.shape
+    kicks = np.pad(kicks, ((0, count), (0, 0), (0, count * len(_UNHEARD_M))))
+    for number, back in enumerate(carried_back):
+        first = columns + number * len(_UNHEARD_M)
+        kicks[rows + number, :, first : first + len(_UNHEARD_M)] = back @ sizes_m
+    return kicks
 
 
 def _sideways(burn: DeliveredBurn) -> DeliveredBurn:

@@ -328,9 +328,15 @@ class History:
         plan = self.open_plan
         if plan is None or plan.choice("verdict") != "awaiting" or self.burns_of(plan):
             return None
+        is_late = plan.gps_s + plan["start_in_s"] < self.now_gps_s
+        return None if is_late or self.was_cleared(plan) else plan
+
+    def was_cleared(self, plan: Packet) -> bool:
+        """Whether the arbiter passed it, and it has any approval that it needs."""
+        if plan.choice("verdict") != "awaiting":
+            return plan.choice("verdict") == "go"
         approval = ("approve", {"maneuver": plan["maneuver"]})
-        given = any(c == approval and gps_s >= plan.gps_s - 60 for gps_s, c in self.commands_run)
-        return None if given or plan.gps_s + plan["start_in_s"] < self.now_gps_s else plan
+        return any(c == approval and gps_s >= plan.gps_s - 60 for gps_s, c in self.commands_run)
 
     def burns_of(self, plan: Packet) -> list[Burn]:
         return [

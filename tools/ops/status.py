@@ -21,6 +21,7 @@ VERSION = 1
 RECENT_S = 2 * DAY_S
 
 _FORECAST_FROM_S = 27 * DAY_S  # a turn of the Sun
+_HALF_ORBIT_S = 3600.0  # of any low orbit, at most
 _LOW_TANK_DAYS = 90
 _ODD_THRUST = 0.25
 _ROUTINE_EVENTS = {
@@ -241,6 +242,18 @@ class Status:
             if after_gps_s - before_gps_s > 5 * 3600 and after_gps_s > history.now_gps_s - RECENT_S:
                 found.append(
                     f"Telemetry is missing between {when(before_gps_s)} and {when(after_gps_s)}."
+                )
+        nodes_gps_s = [node.gps_s for node in history["node"]]
+        for plan in history["decision"]:
+            start_gps_s = plan.gps_s + plan["start_in_s"]
+            if not history.now_gps_s - RECENT_S < start_gps_s < history.now_gps_s:
+                continue
+            is_unseen = not any(0 < gps_s - start_gps_s < _HALF_ORBIT_S for gps_s in nodes_gps_s)
+            is_over = start_gps_s + _HALF_ORBIT_S < history.now_gps_s
+            if is_unseen and is_over and history.was_cleared(plan) and not history.burns_of(plan):
+                found.append(
+                    f"Maneuver {plan['maneuver']} ({speed(plan['delta_v_umps'] / 1e6)}) was due "
+                    f"at {when(start_gps_s)}, when telemetry is missing. It may have been flown."
                 )
         if history.unheard_mps:
             found.append(
