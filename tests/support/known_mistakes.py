@@ -143,6 +143,14 @@ FOUND = {
         {"signal": "leader.frame", "how": "creeping", "day": 2.249, "size": 0.804},
         is_held_back,
     ),
+    "thrust mostly backward, under small burns of both signs": Known(
+        MISSIONS["classic-lowering"],
+        {"signal": "burn.direction", "how": "false", "day": 1.875, "size": 144.0},
+        stops("thrust_reversed", 36),
+    ),
+    "thrust doubled early in a transfer": Known(
+        MISSIONS["transfer"], {"kind": "thrust-double", "day": 0.356}, carries_on
+    ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),

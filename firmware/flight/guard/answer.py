@@ -103,7 +103,8 @@ class Answer:
         return credit_umps - self._exposed_umps()
 
     def _exposed_umps(self) -> int:
-        return min(2 * self.short_umps, self.spent_umps)
+        """Burns that did nothing are lost once. Those that worked backward are lost twice."""
+        return 2 * min(self.short_umps, self.spent_umps)
 
     def distrust(self) -> None:
         """Start from the least credit, with a test."""

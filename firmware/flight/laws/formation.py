@@ -5,8 +5,8 @@ from ..formation.relative import ABOVE, CENTER, DRAG
 from ..generated import codes
 from ..numeric.angles import QUARTER, cosine
 from ..numeric.fixed_point import ONE, add, subtract
-from ..numeric.kernel import mul2_shift, root
-from ..numeric.scales import Q4, Q29
+from ..numeric.kernel import mul_div, root
+from ..numeric.scales import Q4
 from ..numeric.viper import const
 from ..plan import Plan
 from .anomaly import Anomaly
@@ -67,12 +67,20 @@ class Formation(Anomaly):
         if not 0 <= leg < _LEGS:
             self.from_mm = 0
         elif self.cut_short or relative.burns[0] < self.start_s + leg * leg_s:
+            # The rest of the path is scaled to the way that is left, so a miss is made up gently.
+            flown_s, whole_s = plan.earliest_s - self.start_s, leg_s * _LEGS
+            span_s = max((leg + 1) * leg_s - flown_s, leg_s // 2)
             goal_mm = -self.downhill() * parameters.trigger_mm
-            point = leg + 1
-            if relative.burns[0] >= self.start_s + leg * leg_s:
-                point = min(leg + 2, _LEGS)  # to catch up within this leg would cost twice
-            left = (cosine(point * (QUARTER // _LEGS) * -2) >> 1) + (ONE >> 1)
-            point_mm = mul2_shift(self.from_mm, left, goal_mm, ONE - left, Q29)
-            span_s = max(self.start_s + point * leg_s - plan.earliest_s, leg_s // 2)
+            left_mm = mul_div(
+                subtract(relative.now[CENTER], goal_mm),
+                _share_left(flown_s + span_s, whole_s),
+                max(_share_left(flown_s, whole_s), 1),
+            )
             plan.purpose = codes.PURPOSE_TRANSFER
-            self.aim(plan, self.height_to_reach_mm(point_mm, span_s))
+            self.aim(plan, self.height_to_reach_mm(add(goal_mm, left_mm), span_s))
+
+
+def _share_left(flown_s: int, whole_s: int) -> int:
+    """Return the share of the way that half a cosine has yet to go, of `ONE`."""
+    half_angle = mul_div(min(flown_s, whole_s), QUARTER, whole_s)
+    return (cosine(-2 * half_angle) >> 1) + (ONE >> 1)
