@@ -64,6 +64,7 @@ class Memory:
             parts.estimator.noise,
             parts.limits.pace,
             parts.inclination,
+            parts.tube,
         )
         room = max(room_for(settings), min(_SETTINGS_ROOM, _ROOM - room_for(state)))
         self.settings = Journal(board, 0, room, 0, settings)

@@ -31,11 +31,12 @@ from .placer import Placer
 
 _RECENT_STEPS = const(64)  # two days
 _ROTATION_STEPS = const(768)  # a turn of the Sun, over which drag comes and goes
+_SEASON_STEPS = const(2304)  # over which what the filter leaves of the Moon averages out
 _NOTICE_STEPS = const(7)  # about six hours, which the spacecraft's windows are known for
 _SPARE_STEPS = const(3)  # a burn is due this long before the edge
 _WAITING_PER_SPARE = const(3)  # and a step more for so many of waiting, in which drag may change
 _LONG_WAIT_STEPS = const(8)  # from here on, a plan needs the drag to be known
-_INWARD_STEPS = const(192)  # after a large turn, the track heads for the middle in so many
+_INWARD_STEPS = const(512)  # after a large turn, the track heads for the middle in so many
 _LARGEST_DRAG_Q10 = const(0x1FFFFFF)
 
 
@@ -70,7 +71,8 @@ class Deadband(Law):
             known_q10 = add(self.tides.bend_q10, self.tides.season_q10(0))
             drag_q10 = subtract(self.estimator.raw_drag_q10(), known_q10)
             drag_q14 = clamp(drag_q10, -_LARGEST_DRAG_Q10, _LARGEST_DRAG_Q10) << (Q14 - Q10)
-            self.samples = min(self.samples + 1, _ROTATION_STEPS)
+            memory = _SEASON_STEPS if self.parameters.moon_east_mm else _ROTATION_STEPS
+            self.samples = min(self.samples + 1, memory)
             recent = min(self.samples, _RECENT_STEPS)
             self.recent_drag_q14 += mul_div(drag_q14 - self.recent_drag_q14, 1, recent)
             self.usual_drag_q14 += mul_div(drag_q14 - self.usual_drag_q14, 1, self.samples)
@@ -114,14 +116,16 @@ class Deadband(Law):
             self.placer.add(plan, self.delta_v_umps(early_q4))
             return
 
-        # A track that is just over the edge, and on its way back, is not worth a burn.
+        # A slower drift than this may have either sign, for all that the filter and the Moon tell.
         sure_q4 = 2 * min(estimator.drift_deviation_q4(), edge_mm // 32)
-        out_mm = edge_mm + parameters.box_mm // 20
-        if coming_mm >= edge_mm:
+        sure_q4 += abs(parameters.moon_east_mm) // 8
+        if self._is_leaving(error_mm, coming_mm, subtract(drift_q4, sure_q4)):
             wanted_q4 = min(self._wanted_q4(plan, error_mm), -sure_q4)
-            if drift_q4 > wanted_q4 // 2 and (coming_mm > error_mm or error_mm > out_mm):
+            if drift_q4 > wanted_q4 // 2:
                 self.placer.add(plan, self.delta_v_umps(subtract(drift_q4, wanted_q4)))
-        elif coming_mm <= -edge_mm and parameters.lowering:
+        elif parameters.lowering and self._is_leaving(
+            -error_mm, -coming_mm, -add(drift_q4, sure_q4)
+        ):
             # Stop the track. If it is already out, bring it back in about two days.
             back_q4 = max(subtract(-parameters.box_mm, error_mm), 0) >> 2
             wanted_q4 = self._wanted_q4(plan, max(error_mm, -edge_mm))
@@ -129,9 +133,7 @@ class Deadband(Law):
                 max(wanted_q4, sure_q4) if wanted_q4 >= -sure_q4 else wanted_q4, back_q4
             )
             short_q4 = subtract(min(wanted_q4, wanted_q4 // 2), drift_q4)
-            if short_q4 > estimator.drift_deviation_q4() and (
-                coming_mm < error_mm or error_mm < -out_mm
-            ):
+            if short_q4 > estimator.drift_deviation_q4():
                 self.placer.add(plan, self.delta_v_umps(subtract(drift_q4, wanted_q4)))
         if plan.count:
             early_s = (_SPARE_STEPS + spare) * self.grid.half_period_s()
@@ -139,6 +141,13 @@ class Deadband(Law):
             plan.due_s = estimator.exit_s(edge_mm + moon_mm) - early_s
         elif self.placer.is_unfrozen():
             self.placer.add(plan, 0)
+
+    def _is_leaving(self, error_mm: int, coming_mm: int, least_drift_q4: int) -> bool:
+        """Whether the east edge needs a burn. A track that only grazes it is not worth one."""
+        edge_mm, box_mm = self._edge_mm(), self.parameters.box_mm
+        if coming_mm <= error_mm:
+            return coming_mm >= edge_mm and error_mm > edge_mm + box_mm // 20
+        return coming_mm >= (edge_mm if least_drift_q4 > 0 else edge_mm + box_mm // 32)
 
     def along_with_turn_umps(self, plan: Plan, is_large: bool) -> int:
         """A large turn's pointing spoils any drift, so it is given room to show how."""
@@ -160,7 +169,7 @@ class Deadband(Law):
 
         # After so many steps the least bend and the most are a box apart.
         steps = root(mul_div(edge_mm, 2 << Q10, doubt_q10), 1, 0, 0) + 1
-        bend_q10 = self._bend_q10() + self.tides.season_q10(min(steps // 2, _ROTATION_STEPS))
+        bend_q10 = self._bend_q10() + self.tides.season_q10(min(steps // 3, _ROTATION_STEPS))
         least_q10, most_q10 = bend_q10 - doubt_q10, bend_q10 + doubt_q10
         wanted_q4 = subtract(
             mul_div(east_mm, 1 << Q4, steps), mul_shift(most_q10, steps, Q10 - Q4 + HALVE)
@@ -214,7 +223,8 @@ class Deadband(Law):
         """A share of the bend that is drag's, and the noise in its mean."""
         tilting_q10 = self.inclination.drift_q4(mul_shift(self.inclination.rate_q4, 4, 0))
         drag_q10 = max(subtract(self._bend_q10(), tilting_q10), 0)
-        drift_q4, steps = self.estimator.drift_deviation_q4(), max(self.samples, _RECENT_STEPS)
+        drift_q4 = self.estimator.drift_deviation_q4()
+        steps = clamp(self.samples, _RECENT_STEPS, _ROTATION_STEPS)
         noise_q10 = min(mul_div(drift_q4, 1 << (Q10 - Q4), steps), _LARGEST_DRAG_Q10)
         return mul_shift(drag_q10, self.parameters.drag_margin_q16, Q16) + noise_q10 + 1
 

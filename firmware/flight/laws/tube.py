@@ -4,6 +4,9 @@ The Sun tilts the plane steadily. So a turn waits until the tube's edge, and the
 to the other edge, less the room that the Moon's swing needs. A burn along the track that comes when
 most of a turn is due is moved to a node and slanted, which saves the turn a burn of its own.
 
+A thruster that points half a degree off puts a hundredth of a turn along the track, which is more
+than a season's drag. The drift after each large turn tells that leak, and the next allows for it.
+
 More inclination makes the node later. A local time beyond half of its box therefore closes one side
 of the tube, up to the middle, and the turns bring it back at no cost.
 """
@@ -16,7 +19,7 @@ from ..generated.parameters import Parameters
 from ..numeric.angles import PER_RADIAN, from_equator_mm, minus
 from ..numeric.fixed_point import add, clamp, subtract
 from ..numeric.kernel import mul_div, mul_shift
-from ..numeric.scales import ONE_Q16, Q4
+from ..numeric.scales import ONE_Q16, Q4, Q16
 from ..numeric.viper import const
 from ..plan import Plan, arc_share_q16
 from .law import Law
@@ -27,9 +30,12 @@ _TRUSTED_STEPS = const(4800)  # a drift that would cross in half a year is taken
 _UNKNOWN = const(500)  # 9 m, of the estimate
 _LARGE = const(7000)  # as `LARGE_TURN_UMPS`
 _LARGEST = const(30000000)  # 5°
+_LARGEST_LEAK_Q16 = const(3400)  # 3°
 
 
 class Tube:
+    SAVED = ("leak_q16",)
+
     def __init__(
         self,
         parameters: Parameters,
@@ -43,10 +49,18 @@ class Tube:
         self.plane = plane
         self.inclination = inclination
         self.placer = placer
+        self.leak_q16 = 0  # Δv along the track, over that across it
+        # Of the last large turn, until its leak has been seen. A reset only loses that lesson.
+        self.cross_umps = self.aim_q4 = 0
 
     def propose(self, plan: Plan, law: Law, credit_umps: int) -> None:
         """Put a turn, with the law's Δv along the track, in place of the law's plan."""
-        turn = self._turn(plan.count > 0) if self.inclination.is_fresh and credit_umps else 0
+        if not self.inclination.is_fresh:
+            if self.cross_umps and (plan.count or self.estimator.knows_drag()):
+                self._learn_leak(law)
+            return
+        self.cross_umps = 0
+        turn = self._turn(plan.count > 0) if credit_umps else 0
         if turn == 0:
             return
         grid, placer, estimator = law.grid, self.placer, self.estimator
@@ -60,7 +74,8 @@ class Tube:
 
         # The new inclination changes the drift, which the same burn takes away.
         drift_q4 = self.inclination.drift_q4(mul_div(turn, part_umps, cross_umps))
-        along_umps = law.along_with_turn_umps(plan, part_umps > LARGE_TURN_UMPS)
+        is_large = part_umps > LARGE_TURN_UMPS
+        along_umps = law.along_with_turn_umps(plan, is_large)
         along_umps = add(along_umps, law.delta_v_umps(drift_q4))
         if not self.parameters.lowering:
             along_umps = max(along_umps, 0)
@@ -70,17 +85,28 @@ class Tube:
         # Either node turns the plane. Take the one at which the rest mends the shape.
         steps = (placer.first_center_s(plan, part_umps) - estimator.node_s) // half_period_s + 1
         kind = int((placer.shape.toward_node_mm > 0) == (along_umps > 0))
-        if part_umps > LARGE_TURN_UMPS:
+        if is_large:
             kind = 1 - grid.kind  # it moves the node that it is made at
         steps += (estimator.kind + steps + kind) & 1
+        cross_umps = part_umps if (turn > 0) != kind else -part_umps
+        if is_large:
+            self.cross_umps = cross_umps
+            leak_umps = mul_shift(cross_umps, self.leak_q16, Q16)
+            along_umps -= leak_umps if self.parameters.lowering else min(leak_umps, along_umps)
+            taken_q4 = law.drift_q4(add(along_umps, leak_umps))
+            self.aim_q4 = subtract(add(estimator.drift_q4(), drift_q4), taken_q4)
         plan.purpose = codes.PURPOSE_UPKEEP if plan.count else codes.PURPOSE_PLANE
         plan.count, plan.slides = 0, False
-        plan.add(
-            estimator.node_s + mul_div(steps, grid.half_period_ms, 1000),
-            along_umps,
-            0,
-            part_umps if (turn > 0) != kind else -part_umps,
-        )
+        center_s = estimator.node_s + mul_div(steps, grid.half_period_ms, 1000)
+        plan.add(center_s, along_umps, 0, cross_umps)
+
+    def _learn_leak(self, law: Law) -> None:
+        """Most of the first miss is the mounting's. Later ones are mostly each burn's own."""
+        miss_umps = law.delta_v_umps(subtract(self.aim_q4, self.estimator.drift_q4()))
+        gain_q16 = ONE_Q16 // 3 if self.leak_q16 else ONE_Q16 * 7 // 8
+        leak_q16 = add(self.leak_q16, mul_div(miss_umps, gain_q16, self.cross_umps))
+        self.leak_q16 = clamp(leak_q16, -_LARGEST_LEAK_Q16, _LARGEST_LEAK_Q16)
+        self.cross_umps = 0
 
     def _turn(self, is_burning: bool) -> int:
         """Return the angle to turn by now, if any."""
@@ -105,5 +131,5 @@ class Tube:
             inside = subtract(clamp(coming, -edge * 3 // 4, edge * 3 // 4), coming)
             return max(turn, inside) if coming < 0 else min(turn, inside)
         # A large turn spoils the drift that a burn is for, so slanting saves less.
-        least = 2 * room - (room // 4 if room > _LARGE else room * 3 // 4)
+        least = 2 * room - (room // 2 if room > _LARGE else room * 3 // 4)
         return turn if is_burning and abs(turn) > least else 0
