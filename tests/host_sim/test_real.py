@@ -42,6 +42,8 @@ def test_an_orbit_keeps_still_against_the_stars_while_the_earth_wobbles(start_gp
     """brahe flies the same field in GCRF, and turns the Earth by its IERS series."""
     field = REAL.gravity_alone().model_copy(update={"gravity_degree": 8, "gravity_order": 8})
     brahe_epoch(start_gps_s)
+    # An earlier test may have left brahe a provider of zeros.
+    brahe.set_global_eop_provider(brahe.FileEOPProvider.from_default_standard(True, "Hold"))
     epoch = brahe.Epoch.from_gps_seconds(start_gps_s)
     model = brahe.ForceModelConfig(gravity=brahe.GravityConfiguration.spherical_harmonic(8, 8))
     steps = brahe.IntegratorConfig(1e3, 1.0, initial_step=60, max_step=60)
