@@ -21,6 +21,12 @@ from nodekeeper.host_sim.frames import (
 )
 
 ALTITUDE_RANGE_KM = (150.0, 3000.0)
+LOVE_NUMBER = 0.30  # of degree 2: IERS Conventions (2010), table 6.3
+
+
+def tide_gain(radius_m: float) -> float:
+    """Return a body's pull on the plane with the bulge that it raises, over its pull alone."""
+    return 1 + LOVE_NUMBER * (EARTH_RADIUS_M / radius_m) ** 5
 
 
 def rates_radps(semi_major_axis_m: float, inclination_rad: float) -> tuple[float, float]:

@@ -9,7 +9,8 @@ SHOWN += ("cross_track_mps", "local_time_error_minutes", "perigee_error_deg")
 
 @pytest.mark.parametrize("box_m", [10000, 1000])
 def test_cbers_holds_its_track_time_and_perigee_for_four_years(box_m):
-    score = fly("cbers", SHOWN, {"control.box_m": box_m, "requirements.max_abs_error_m": box_m})
+    box = {"control.box_m": box_m, "requirements.max_abs_error_m": box_m}
+    score = fly("cbers", SHOWN, {**box, "orbit.inclination_offset_deg": 0.061})  # for the tides
     assert not missed(score)
     assert score.figures["delta_v_ratio"] == pytest.approx(1, abs=0.1)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from nodekeeper.hil.bench import formation
-from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, matching_bias_deg
+from nodekeeper.hil.ground.flight_dynamics import M_PER_DEG, matching_bias_deg, tide_gain
 from nodekeeper.hil.ground.setup import Setup, grid_line, prepare_setup
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim.errors import InputError
@@ -90,7 +90,8 @@ def _behind(scenario: Scenario, leader: Briefing) -> Scenario:
         whole_days = scenario.days or (scenario.crossings or 0) * leader.grid.period_s / 2 / DAY_S
         days = min(whole_days, scenario.parting_day)
         leader_h = leader.scenario.orbit.node_local_time_h
-        offset_deg += matching_bias_deg(leader.grid, leader_h, seconds / 3600, days)
+        bias_deg = matching_bias_deg(leader.grid, leader_h, seconds / 3600, days)
+        offset_deg += bias_deg * tide_gain(leader.grid, scenario.environment)
     plane = {"node_local_time": local_time, "inclination_offset_deg": offset_deg}
     return scenario.model_copy(
         update={

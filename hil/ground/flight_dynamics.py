@@ -80,6 +80,13 @@ def tilt_radps(grid: GridDesign, pull_ps2: float) -> float:
     return rate_radps * math.sin(math.radians(grid.inclination_deg))
 
 
+def tide_gain(grid: GridDesign, environment: EnvironmentConfig | None = None) -> float:
+    """Return what the Earth's tide multiplies that by, in this world or else in the true one."""
+    if environment and not (environment.model == "real" and environment.tides):
+        return 1.0
+    return secular.tide_gain(grid.radius_m)
+
+
 def matching_bias_deg(leader: GridDesign, leader_h: float, follower_h: float, days: float) -> float:
     """Return the inclination to add to a follower's, so that its plane stays with its leader's.
 

@@ -11,7 +11,7 @@ import brahe
 import numpy as np
 
 from nodekeeper.hil.ground.acquisition import setting
-from nodekeeper.hil.ground.flight_dynamics import GridDesign, tilt_radps
+from nodekeeper.hil.ground.flight_dynamics import GridDesign, tide_gain, tilt_radps
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.config import EnvironmentConfig
@@ -28,7 +28,6 @@ from nodekeeper.host_sim.timescale import DAY_S
 _MOON_RATE_RADPS = math.radians(13.17639648) / DAY_S
 _MOON_AT_EPOCH_RAD = math.radians(218.3165 - 13.17639648 * 7300.5)  # its mean longitude; of GPS
 _MOON_MASS_SHARE = 0.01215
-_LOVE_NUMBER = 0.30
 _NEARLY_SYNCHRONOUS_DEG = 0.02
 _FIT_DAYS = 730
 _WIDE_BOX = 8  # times the Moon's swing of the nodes
@@ -63,7 +62,7 @@ def tube_control(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> di
 def sun_tilt_mps_per_day(grid: GridDesign, node_h: float) -> float:
     """Return the Δv that undoes the Sun's tilting of the plane, at this local time of the node."""
     rate_radps = tilt_radps(grid, SUN_RATE_RADPS**2) * math.sin(math.radians(30 * node_h))
-    return abs(rate_radps) * _with_tide(grid) * DAY_S * math.tau * grid.radius_m / grid.period_s
+    return abs(rate_radps) * tide_gain(grid) * DAY_S * math.tau * grid.radius_m / grid.period_s
 
 
 def moon_swing_m(grid: GridDesign, environment: EnvironmentConfig) -> float:
@@ -72,15 +71,8 @@ def moon_swing_m(grid: GridDesign, environment: EnvironmentConfig) -> float:
         return 0.0
     _, node_radps = secular.rates_radps(grid.radius_m, math.radians(grid.inclination_deg))
     rate_radps = tilt_radps(grid, _MOON_MASS_SHARE * _MOON_RATE_RADPS**2)
-    rate_radps *= _with_tide(grid, environment)
+    rate_radps *= tide_gain(grid, environment)
     return EARTH_RADIUS_M * rate_radps / (2 * (_MOON_RATE_RADPS - node_radps))
-
-
-def _with_tide(grid: GridDesign, environment: EnvironmentConfig | None = None) -> float:
-    """The bulge that a body raises on the Earth pulls as the body does."""
-    if environment and not (environment.model == "real" and environment.tides):
-        return 1.0
-    return 1 + _LOVE_NUMBER * (EARTH_RADIUS_M / grid.radius_m) ** 5
 
 
 def _waves(
@@ -91,7 +83,7 @@ def _waves(
     first_rad = math.radians(15 * (node_h - local_time_h(start_gps_s, 0)))
     node = first_rad + earth_angle_rad(start_gps_s) + SUN_RATE_RADPS * since_s
     moon = _MOON_AT_EPOCH_RAD + _MOON_RATE_RADPS * (start_gps_s + since_s)
-    east_mps = _with_tide(grid, environment) * _drift_mps(grid, start_gps_s + since_s, node)
+    east_mps = tide_gain(grid, environment) * _drift_mps(grid, start_gps_s + since_s, node)
     columns = [np.sin(node), np.cos(node), np.sin(2 * node), np.cos(2 * node)]
     columns += [np.cos(node - 2 * moon), since_s / since_s[-1], node**0]
     fit = np.linalg.lstsq(np.column_stack(columns), east_mps)[0].tolist()

@@ -20,9 +20,9 @@ from nodekeeper.host_sim.real import native
 from nodekeeper.host_sim.real.air import Air
 from nodekeeper.host_sim.real.field import load_field
 from nodekeeper.host_sim.real.sky import KNOT_S, SUN, plain_sky_at, sky_at
+from nodekeeper.host_sim.secular import LOVE_NUMBER
 from nodekeeper.host_sim.thruster import Pulse
 
-_LOVE_NUMBER = 0.30  # of degree 2: IERS Conventions (2010), table 6.3
 _AIR_SPACING_S = 120.0
 _NOT_IN_FULL = {"gravity_model": "egm2008", "tides": False, "radiation_pressure": False}
 
@@ -165,7 +165,7 @@ def _new_record(
         longest_step=step_for(environment),
         sun_gm=brahe.GM_SUN * environment.sun_moon,
         moon_gm=brahe.GM_MOON * environment.sun_moon,
-        love_number=_LOVE_NUMBER * environment.tides,
+        love_number=LOVE_NUMBER * environment.tides,
         sunlight=brahe.P_SUN * brahe.AU**2 * sunlit_m2 * environment.radiation_pressure,
         sky_span=KNOT_S,
         air_spacing=_AIR_SPACING_S,

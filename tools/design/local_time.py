@@ -38,16 +38,20 @@ class PlaneBurn:
     raise_to_keep_period_m: float
 
 
-def inclination_rate_deg_per_year(orbit: Orbit, node_local_time_h: float) -> float:
-    """Return the Sun's steady pull on a sun-synchronous plane (Prasad and Kuga)."""
+def inclination_rate_deg_per_year(orbit: Orbit, node_local_time_h: float, tides: bool) -> float:
+    """Return the Sun's steady pull on a sun-synchronous plane. Prasad and Kuga's has no `tides`."""
     sun_from_node_rad = math.radians(15 * (12 - node_local_time_h))
     mean_motion_radps = math.tau / orbit.nodal_period_s
     strength_radps = 0.75 * SUN_RATE_RADPS**2 / mean_motion_radps
+    if tides:
+        strength_radps *= secular.tide_gain(orbit.semi_major_axis_km * 1000)
     tilts = math.sin(math.radians(orbit.inclination_deg)) * math.cos(_OBLIQUITY_RAD / 2) ** 4
     return -math.degrees(strength_radps * tilts * math.sin(2 * sun_from_node_rad)) * _YEAR_S
 
 
-def history(orbit: Orbit, node_local_time_h: float, bias_deg: float, years: float) -> History:
+def history(
+    orbit: Orbit, node_local_time_h: float, bias_deg: float, years: float, tides: bool
+) -> History:
     """Return the local time's change from a biased start, with the semi-major axis held."""
 
     def rates_per_year(_: float, state: Array) -> tuple[float, float]:
@@ -55,7 +59,7 @@ def history(orbit: Orbit, node_local_time_h: float, bias_deg: float, years: floa
         inclination_rad = math.radians(orbit.inclination_deg + offset_deg)
         _, node_radps = secular.rates_radps(orbit.semi_major_axis_km * 1000, inclination_rad)
         return (
-            inclination_rate_deg_per_year(orbit, node_local_time_h + change_min / 60),
+            inclination_rate_deg_per_year(orbit, node_local_time_h + change_min / 60, tides),
             (node_radps - SUN_RATE_RADPS) * _MINUTES_PER_RAD * _YEAR_S,
         )
 
@@ -64,14 +68,15 @@ def history(orbit: Orbit, node_local_time_h: float, bias_deg: float, years: floa
     return History(times, solution.y[1])
 
 
-def best_bias_deg(orbit: Orbit, node_local_time_h: float, years: float) -> float:
+def best_bias_deg(orbit: Orbit, node_local_time_h: float, years: float, tides: bool) -> float:
     """Return the bias that keeps the local time nearest its first value for the whole life."""
 
     def worst_min(bias_deg: float) -> float:
-        return float(np.abs(history(orbit, node_local_time_h, bias_deg, years).change_min).max())
+        change_min = history(orbit, node_local_time_h, bias_deg, years, tides).change_min
+        return float(np.abs(change_min).max())
 
     # A steady drift is best met by √2 − 1 of its total, so the whole total brackets the answer.
-    limit_deg = abs(inclination_rate_deg_per_year(orbit, node_local_time_h)) * years + 1e-6
+    limit_deg = abs(inclination_rate_deg_per_year(orbit, node_local_time_h, tides)) * years + 1e-6
     # Over decades the local time swings like a pendulum and there are several minima: scan first.
     trials_deg, step_deg = np.linspace(-limit_deg, limit_deg, 61, retstep=True)
     near_deg = min(trials_deg, key=worst_min)

@@ -46,16 +46,17 @@ def test_the_yearly_budget_is_what_drag_takes_in_the_simulator():
 
 @pytest.mark.parametrize(("hours", "rate"), [(22.5, -0.033), (13.5, 0.033), (6, 0)])
 def test_the_sun_tilts_morning_and_afternoon_planes_opposite_ways(hours, rate):
-    assert local_time.inclination_rate_deg_per_year(CBERS, hours) == pytest.approx(rate, abs=5e-4)
+    rates = [local_time.inclination_rate_deg_per_year(CBERS, hours, tides) for tides in (0, 1)]
+    assert rates == pytest.approx([rate, 1.17 * rate], abs=5e-4)
 
 
 def test_the_best_bias_holds_cbers_for_four_years_and_none_does_not():
-    bias_deg = local_time.best_bias_deg(CBERS, 22.5, 4)
-    biased = local_time.history(CBERS, 22.5, bias_deg, 4)
+    bias_deg = local_time.best_bias_deg(CBERS, 22.5, 4, tides=False)
+    biased = local_time.history(CBERS, 22.5, bias_deg, 4, tides=False)
     assert bias_deg == pytest.approx((math.sqrt(2) - 1) * 4 * 0.033, rel=0.05)
     assert biased.change_min.max() == pytest.approx(-biased.change_min.min(), rel=0.01)
     assert biased.years_within(10) == 4
-    assert local_time.history(CBERS, 22.5, 0, 4).years_within(10) < 2
+    assert local_time.history(CBERS, 22.5, 0, 4, tides=False).years_within(10) < 2
 
 
 @pytest.mark.parametrize(("east_km", "paper_mps"), [(-1165, 31.18), (-1165 - 215, 35.20)])

@@ -38,6 +38,7 @@ def add_parser(subparsers: options.Subparsers) -> None:
     add("--years", type=number(0.1, 25), required=True, help="lifetime")
     add("--box-min", type=number(0.1, 180), default=10, help="half the width of the box")
     add("--bias-deg", type=number(-2, 2), help="a bias of your own to compare")
+    add("--no-tides", action="store_true", help="leave out the tide, as the full world does")
 
     parser = options.add_command(
         subparsers,
@@ -56,12 +57,12 @@ def _run_bias(arguments: argparse.Namespace) -> int:
     from nodekeeper.tools.design import local_time, repeat
 
     orbit = repeat.design(arguments.orbits, arguments.days)
-    hours, years = arguments.local_time, arguments.years
-    biases_deg = {"unbiased": 0.0, "best": local_time.best_bias_deg(orbit, hours, years)}
+    hours, years, tides = arguments.local_time, arguments.years, not arguments.no_tides
+    biases_deg = {"unbiased": 0.0, "best": local_time.best_bias_deg(orbit, hours, years, tides)}
     if arguments.bias_deg is not None:
         biases_deg["yours"] = arguments.bias_deg
     histories = {
-        case: local_time.history(orbit, hours, bias_deg, years)
+        case: local_time.history(orbit, hours, bias_deg, years, tides)
         for case, bias_deg in biases_deg.items()
     }
     if arguments.plot:
@@ -75,7 +76,9 @@ def _run_bias(arguments: argparse.Namespace) -> int:
             axes.legend()
     result = {
         "inclination_deg": orbit.inclination_deg,
-        "inclination_rate_deg_per_year": local_time.inclination_rate_deg_per_year(orbit, hours),
+        "inclination_rate_deg_per_year": local_time.inclination_rate_deg_per_year(
+            orbit, hours, tides
+        ),
         "best_bias_deg": biases_deg["best"],
         "cases": [
             {
