@@ -151,6 +151,9 @@ FOUND = {
     "thrust doubled early in a transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 0.356}, carries_on
     ),
+    "an ion thruster dies": Known(
+        MISSIONS["electric"], {"kind": "thrust-none", "day": 1.3}, stops("thruster_dead", 72)
+    ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),

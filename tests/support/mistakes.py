@@ -51,6 +51,9 @@ MISSIONS = {
     "calibration": _PRECISION.but(commands=[{"day": 1, "send": "calibrate"}]),
     "deadband": _BUSY,
     "turn": _BUSY.but(commands=[{"day": 1, "send": "turn", "inclination_change_deg": 0.01}]),
+    "electric": Mission("electric", 6).but(control__box_m=200),
+    "acquisition": Mission("rideshare", 6).but(orbit__altitude_offset_km=-5, orbit__east_km=20),
+    "tube": Mission("radar-daily", 6).but(control__tube_m=100),
     "formation": Mission("close-formation", 5).but(formation__above_m=-10, control__height_m=3),
     "transfer": Mission("eo1-closing", 5),
     "trailing": Mission("cloudsat", 6).but(
@@ -114,7 +117,9 @@ def random_mistake(draw, mission):
     if kind == "grid":
         return {"day": day, "send": "grid", "dlong_deg": round(draw.uniform(25.8, 30), 3)}
     fault = {"kind": kind, "day": day}
-    if kind not in ("valve-stuck", "foreign-burn") and draw.random() < 0.5:
+    if kind == "gps-frozen":
+        fault["hours"] = _between(draw, 0.1, 12)  # the receiver stays awake, which is slow to fly
+    elif kind not in ("valve-stuck", "foreign-burn") and draw.random() < 0.5:
         fault["hours"] = _between(draw, 0.1, 12 if kind in ONCE else 48)
     return fault | {
         "gps-jump": {"jump_km": _between(draw, 0.01, 1000)},
@@ -160,12 +165,16 @@ class Trial:
         return [packet for packet in self.packets("event") if packet.choice("event") == name]
 
     def beyond_need_mps(self, until_day=math.inf):
-        """Return the Δv delivered, less what made up for drag or a foreign burn, or turned the
-        plane the way that was asked."""
+        """Return the Δv delivered, less what made up for drag, a low start or a foreign burn, or
+        turned the plane the way that was asked."""
         spacecraft = self.flight.spacecraft
         burns = [b for b in self.burns if self.day(b.start_gps_s) < until_day]
         foreign_mps = sum(b.rtn_mps[1] for b in spacecraft.burns if b.maneuver == FOREIGN)
-        owed_mps = spacecraft.drag_delta_v_mps - foreign_mps
+        briefing = self.flight.briefing
+        climb_mps = (
+            -1e3 * briefing.scenario.orbit.altitude_offset_km * math.pi / briefing.grid.period_s
+        )
+        owed_mps = spacecraft.drag_delta_v_mps - foreign_mps + climb_mps
         along_mps = sum(burn.rtn_mps[1] for burn in burns)
         useful_mps = abs(sorted([0, along_mps, owed_mps])[1])
         if turn_deg := sum(c.get("inclination_change_deg", 0) for c in self.mission.commands):

@@ -57,6 +57,7 @@ class Answer:
         "earned_umps",
         "testing",
         "strikes",
+        "sunk_umps",
     )
 
     def __init__(self, ledger: Ledger) -> None:
@@ -83,6 +84,7 @@ class Answer:
         self.earned_umps = 0  # credit, from burns that were answered
         self.testing = False
         self.strikes = 0  # burns that were not
+        self.sunk_umps = 0  # height lost under forward burns, since the last quiet orbit
         self.change_umps = 0
 
     # ------------------------------------------------------------ what may be spent
@@ -99,6 +101,8 @@ class Answer:
             test_umps = max(test_umps, limit_umps // 3)
         credit_umps = min(add(test_umps, self.earned_umps), limit_umps // 10 * 7)
         if self.testing:
+            if self.stuck_umps < credit_umps // 2:  # a weak thruster needs several plans for it
+                return credit_umps - self.spent_umps
             return 0 if self.burns else credit_umps
         return credit_umps - self._exposed_umps()
 
@@ -209,13 +213,18 @@ class Answer:
         else:
             self.short_umps = min(short_umps - noise_umps // 4, _LARGEST_UMPS)
         loss_umps, found = (asked_umps - gained_umps) // orbits, NOTHING
+        # A weak thruster never outgrows drag, so its failure shows only as a steady sinking.
+        sinking = asked_umps >= 0 and self.ledger.stirred_umps
+        self.sunk_umps = max(self.sunk_umps - gained_umps // 2, 0) if sinking else 0
         if self.ledger.stirred_umps == 0:
             if self.spent_umps:
                 found = self._judge(loss_umps)
             elif not self.ledger.is_pending():
                 self._begin(True)
-        elif self._exposed_umps() > self.limit_umps // 3 and self.short_umps > 3 * noise_umps:
-            self.surprise_umps, self.inquiry_nodes = 0, 1
+        elif (
+            self._exposed_umps() > self.limit_umps // 3 and self.short_umps > 3 * noise_umps
+        ) or self.sunk_umps > self.limit_umps // 8 + _GATE_NOISES * noise_umps:
+            self.surprise_umps, self.inquiry_nodes, self.sunk_umps = 0, 1, 0
         elif self.short_umps == 0 and not self.testing and (self.burns > 2 or not self.clean):
             self._begin(False)
         self._learn_drag(loss_umps)
@@ -275,10 +284,10 @@ class Answer:
             self.earned_umps = min(add(self.earned_umps, asked_umps), self.limit_umps)
             if tenths > 15 and abs(extra_umps) > self.limit_umps // 16:
                 self.distrust()  # an overshoot is paid for twice: let a small plan calibrate it
-        elif (self.clean or theirs) and -33 <= tenths < -3 and asked_umps > doubt_umps:
+        elif (self.clean or theirs) and -33 <= tenths < -5 and asked_umps > doubt_umps:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
-        elif telling and tenths <= 3 and (tenths >= -3 or not surprised):
+        elif telling and tenths <= 3 and (tenths >= -5 or not surprised):
             found = self._strike()
         elif surprised and abs(extra_umps) > doubt_umps:
             self.change_umps, found = extra_umps, CHANGED
