@@ -190,23 +190,25 @@ class Track:
         """Hold back a first surprise. Return over how many steps a confirmed one came about.
 
         A push or a storm makes the miss grow. One that stays the same is a step of the time tags.
+        That takes three nodes to tell, since a push can move two in a row by as much.
         """
         earlier_mm, self.surprise_mm = self.surprise_mm, 0
         miss_mm = self.estimator.surprise_mm(node)
         if miss_mm == 0:
             return 0
-        held = node.time_s - self.good_s > 3 * self.grid.half_period_s() // 2
+        steps = clamp(mul_div(node.time_s - self.good_s, 1, self.grid.half_period_s()), 1, 3)
         same = abs(subtract(miss_mm, earlier_mm)) < abs(earlier_mm) // 5
-        if held and same and self.estimator.plane_agrees(node, miss_mm):
+        stepped = steps > 1 and same and self.estimator.plane_agrees(node, miss_mm)
+        if stepped and steps == 3:
             self.grid.move_earlier(miss_mm)
             node.timing_mm = subtract(node.timing_mm, miss_mm)
             self.events.report(codes.EVENT_TIME_TAGS_STEPPED, self.grid.late_ms(miss_mm))
             return 0
         self.surprise_mm = miss_mm
+        self.waiting = stepped or earlier_mm == 0
         if earlier_mm == 0:
-            self.waiting = True
             self.events.report(codes.EVENT_NODE_SURPRISE, self.grid.late_ms(miss_mm))
-        return 2 if held else 1
+        return steps
 
     def _is_plausible(self, node: Node) -> bool:
         """A receiver's bias moves a node out of the plane, or up with no change in its timing.

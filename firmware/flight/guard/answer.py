@@ -46,7 +46,6 @@ class Answer:
         "suspect_umps",
         "surprise_umps",
         "inquiry_nodes",
-        "calm_nodes",
         "steps",
         "burns",
         "clean",
@@ -75,7 +74,7 @@ class Answer:
         self.suspect_umps = 0  # the last node's surprise, which awaits a second witness
         self.surprise_umps = 0  # the confirmed one that opened the inquiry
         self.inquiry_nodes = 0  # so far; 0 if there is none
-        self.calm_nodes = 0
+        self.calm_nodes = 0  # a reset only makes it count again
         # The episode: everything since the last time that all was explained.
         self.steps = self.burns = 0
         self.clean = True  # it began on a quiet orbit
