@@ -79,3 +79,13 @@ def test_the_papers_model_makes_the_papers_eight_day_round_trip():
     assert outcome.braking == 0
     assert 8 < outcome.highest_km < 9.5
     assert -2 < outcome.lowest_km <= 0
+
+
+def test_a_misfire_is_made_good_before_the_leaders_late_states_can_show_it():
+    settings = {"environment.gravity_order": 0, "start": "1959-01-01", "formation.above_m": 40}
+    result = api.run("cloudsat", "unix", 3.2, settings, ["thrust-none@0+58"])
+    flight = result.flown.flight
+    failed, again = (packet for packet in flight.bus.telemetry if packet.name == "burn")
+    assert again.gps_s - failed.gps_s < 10 * 3600
+    assert len(flight.spacecraft.burns) == 1
+    assert result.score.safe_mode is None
