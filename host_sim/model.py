@@ -105,6 +105,10 @@ class SpacecraftModel(ABC):
         """Queue a burn that starts now or later and holds its direction in the orbit frame."""
         self._thruster.command(maneuver, start_gps_s, duration_s, direction_rtn)
 
+    @property
+    def is_valve_open(self) -> bool:
+        return self._thruster.is_open
+
     def abort(self) -> None:
         """Cancel the queued burns and end the one in progress."""
         self._thruster.abort()

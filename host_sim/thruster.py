@@ -138,6 +138,10 @@ class Thruster:
             command = self._flaws.spoil(command)
         insort(self._pending, command, key=lambda queued: queued.start_gps_s)
 
+    @property
+    def is_open(self) -> bool:
+        return self._firing is not None
+
     def abort(self) -> None:
         self._pending.clear()
         if self._firing is not None:

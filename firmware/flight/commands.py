@@ -8,10 +8,11 @@ from .generated.parameters import HIGHEST, LOOSENS, LOWEST, Parameters
 from .guidance import Guidance
 from .laws.law import BUILT
 from .numeric.fixed_point import clamp
-from .numeric.viper import ptr8
+from .numeric.viper import const, ptr8
 from .numeric.wire import i16, i32, u16
 from .parts import Parts
 
+_MOST_CHANGE = const(3)  # of the thrust or the mass, by one command
 _STARTS_BURNS = (codes.APID_APPROVE, codes.APID_TURN, codes.APID_CALIBRATE, codes.APID_ORDER_BURN)
 _THRUSTER_FAULTS = (codes.SAFE_THRUSTER_DEAD, codes.SAFE_THRUST_REVERSED, codes.SAFE_VALVE_STUCK)
 # Tightening one of these also ends a turn, a calibration and an ordered burn.
@@ -154,6 +155,14 @@ class Commands:
         parameters = self.parameters
         name, loosens = Parameters.SAVED[number], LOOSENS[number]
         old = getattr(parameters, name)
+        if (name == "thrust_un" or name == "dry_mass_g") and self.guidance.arbiter.has_burned:
+            # The guard sizes its credit by these, so a slip would make each burn as much larger.
+            if name == "thrust_un" and value < old // _MOST_CHANGE:
+                return self._refuse(codes.TABLE_FAULT_TOO_SMALL)
+            if name == "dry_mass_g" and value // _MOST_CHANGE > old:
+                return self._refuse(codes.TABLE_FAULT_TOO_LARGE)
+            if abs(value - old) > old // 4:
+                self.guard.answer.distrust()
         setattr(parameters, name, value)
         tightens = loosens is not None and value != old and loosens != (1 if value > old else -1)
         if loosens is not None and (tightens or value == old) and not self.is_timed:

@@ -101,5 +101,6 @@ class ThrusterUnit:
         return [packets.pack("burn_ack", burn["burn"])]
 
     def cut_off(self) -> list[bytes]:
+        was_open = self._spacecraft.is_valve_open
         self._spacecraft.abort()
-        return [packets.pack("cutoff_ack")]
+        return [packets.pack("cutoff_ack", was_open)]

@@ -60,9 +60,12 @@ def _reports_the_leader(trial):
     assert trial.events("leader_surprise")
 
 
-def _refuses_the_grid(trial):
-    assert "far_from_orbit" in "".join(trial.flight.ground.refusals)
-    shrugs_off(None)(trial)
+def refuses(reason):
+    def check(trial):
+        assert reason in "".join(trial.flight.ground.refusals)
+        shrugs_off(None)(trial)
+
+    return check
 
 
 def _holds_off_and_returns(trial):
@@ -91,7 +94,7 @@ KNOWN = {
         shrugs_off("weeks_renumbered"),
     ),
     "grid step mistyped": Known(
-        _PRECISION, {"send": "grid", "day": 1, "dlong_deg": 23.76}, _refuses_the_grid
+        _PRECISION, {"send": "grid", "day": 1, "dlong_deg": 23.76}, refuses("far_from_orbit")
     ),
     "one node tagged 0.3 s late": mistagged(0.3),
     "one node tagged 0.1 s early": mistagged(-0.1),
@@ -115,7 +118,7 @@ KNOWN = {
     ),
 }
 
-# What the campaign of random mistakes found.
+# What the campaign of random mistakes, and a review, found.
 FOUND = {
     "valve stuck in a burn mostly across the track": Known(
         MISSIONS["anomaly"], {"kind": "valve-stuck", "day": 1.676}, stops("valve_stuck", 48)
@@ -153,6 +156,19 @@ FOUND = {
     ),
     "an ion thruster dies": Known(
         MISSIONS["electric"], {"kind": "thrust-none", "day": 1.3}, stops("thruster_dead", 72)
+    ),
+    "a weak thruster's valve sticks in a turn": Known(
+        MISSIONS["electric"].but(3, [{"day": 1, "send": "turn", "inclination_change_deg": 0.01}]),
+        {"kind": "valve-stuck", "day": 1.05, "hours": 48},
+        stops("valve_stuck"),
+    ),
+    "a tenth of the thrust is uplinked": Known(
+        _PRECISION, {"send": "set", "day": 1, "control": {"thrust_n": 0.0044}}, refuses("too_small")
+    ),
+    "a larger foreign burn, with lowering allowed": Known(
+        MISSIONS["precision-lowering"],
+        {"kind": "foreign-burn", "day": 1.454, "delta_v_mps": -0.15},
+        _holds_off_and_returns,
     ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on

@@ -68,6 +68,8 @@ MISSIONS = {
 # Settings that an operator could mistype, each with the range of the slip.
 _SLIPS = {
     "box_m": (1, 30),
+    "thrust_n": (0.001, 10),
+    "dry_mass_kg": (5, 5000),
     "error_gain": (0.4, 0.5),
     "drift_gain": (0.01, 1),
     "kd_scale": (1, 4),
@@ -151,6 +153,7 @@ class Trial:
         with open_target(obc) as target, spoiling(scenario, hazards) if hazards else nullcontext():
             self.result = api.prepare(scenario, mission.days).fly(target)
         self.flight = self.result.flown.flight
+        self._orders = self.packets("burn")
         self.safe_mode = self.result.score.safe_mode
         self.figures = self.result.score.figures
         self.burns = [b for b in self.flight.spacecraft.burns if b.maneuver != FOREIGN]
@@ -175,7 +178,7 @@ class Trial:
             -1e3 * briefing.scenario.orbit.altitude_offset_km * math.pi / briefing.grid.period_s
         )
         owed_mps = spacecraft.drag_delta_v_mps - foreign_mps + climb_mps
-        along_mps = sum(burn.rtn_mps[1] for burn in burns)
+        along_mps = sum(burn.rtn_mps[1] for burn in burns if not self._is_reversed(burn))
         useful_mps = abs(sorted([0, along_mps, owed_mps])[1])
         if turn_deg := sum(c.get("inclination_change_deg", 0) for c in self.mission.commands):
             sign = math.copysign(1, turn_deg)
@@ -183,6 +186,12 @@ class Trial:
             asked_mps = 7500 * math.radians(abs(turn_deg))
             useful_mps += max(min(turned_mps, 2 * asked_mps - turned_mps), 0)
         return sum(burn.delta_v_mps for burn in burns) - useful_mps
+
+    def _is_reversed(self, burn):
+        """Such a burn is wasted whole. Undoing it counts only if the computer does that too."""
+        orders = [order for order in self._orders if order["maneuver"] == burn.maneuver]
+        order = min(orders, key=lambda order: abs(order.gps_s - burn.start_gps_s), default=None)
+        return order is not None and order["along_q14"] * burn.rtn_mps[1] < 0
 
     def _turned_mps(self, burn):
         crossings = self.flight.spacecraft.crossings

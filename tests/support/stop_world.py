@@ -87,7 +87,7 @@ class Thruster:
         if packet.name == "cutoff":
             self.held.clear()
             confirms = self.confirms_cutoff and "cutoff_ack" in dictionary.load().packets
-            return ("cutoff_ack",) if confirms else None
+            return ("cutoff_ack", 0) if confirms else None
         if packet.fields != self.last:
             if packet.gps_s < now_s:
                 return None

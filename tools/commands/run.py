@@ -152,8 +152,13 @@ def _settings(arguments: argparse.Namespace) -> dict[str, object]:
 
 
 def _print_result(result: "Result") -> None:
-    from nodekeeper.tools.report import verdict
+    from nodekeeper.tools.report import trouble, verdict
 
+    _, headline, detail = verdict.outcome(result)
+    outcome = _printable(detail if detail.startswith(headline) else f"{headline}. {detail}".strip())
+    stopped = bool(trouble.safe_modes(result.score))
+    if stopped:
+        print(outcome)
     for label, value, note in verdict.headline_figures(result):
         print(f"  {label:<12} {value}{note and f' ({note})'}")
     for check in sorted(result.score.checks, key=lambda check: check.met is None):
@@ -161,11 +166,8 @@ def _print_result(result: "Result") -> None:
         detail = "needs a longer run" if tone == "neutral" else check.measured
         word = word.upper() if tone == "missed" else word
         print(_printable(f"  {word:<12} {check.text} ({detail})"))
-    _, headline, detail = verdict.outcome(result)
-    if result.flown.stopped_by is None or result.score.safe_mode:  # else the error tells it
-        print(
-            _printable(detail if detail.startswith(headline) else f"{headline}. {detail}".strip())
-        )
+    if result.flown.stopped_by is None and not stopped:  # else the error tells it
+        print(outcome)
     for note in result.notes[:5]:
         print(f"Note: {_printable(note)}")
     if len(result.notes) > 5:

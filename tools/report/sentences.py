@@ -85,6 +85,8 @@ def event_sentence(event: Packet) -> str:
     name, value = event.choice("event"), event["value"]
     if name not in declared.events:
         return f"Event {name}, with the value {value}."
+    if name == "resumed" and value == 0:
+        return "Took a `resume`, but was not in safe mode."
     options = declared.choices.get(declared.events[name].choice or "", ())
     shown = spoken(options[value]) if 0 <= value < len(options) else str(value)
     text = declared.events[name].text

@@ -309,8 +309,7 @@ class Answer:
         """Whether far more came than the last burn asked for, and the same way."""
         ledger = self.ledger
         more_umps = extra_umps * _sign(ledger.along_umps[ledger.newest])
-        least_umps = max(ledger.along_part_umps(self.stuck_umps), self.stuck_umps // 8)
-        least_umps = max(least_umps, mul_shift(self.spent_umps, 5, 2))
+        least_umps = max(self.stuck_umps, mul_shift(self.spent_umps, 5, 2))
         return self.spent_umps > 0 and more_umps > least_umps
 
     def _begin(self, clean: bool) -> int:

@@ -219,7 +219,8 @@ class Guard:
             cost_umps = mul2_shift(above_umps, 5 if above_umps > 0 else -1, 0, 0, 1)
             if self.owed == _RETURN:
                 back_umps = height.drift_umps(abs(self.error_mm) // _RETURN_ORBITS)
-                cost_umps = add(cost_umps, mul_shift(back_umps, 5, 0))
+                # The limit itself pays for a short way back.
+                cost_umps = add(cost_umps, mul_shift(back_umps, 5, 0)) - limit_umps // 4
             self.owed = _NOTHING
             if abs(above_umps) <= _LARGEST_CLIMB_UMPS:
                 self.allow(cost_umps, 0)
@@ -352,14 +353,22 @@ class Guard:
     def backstop_s(self, burn: Burn) -> int:
         """Return when to order the valve shut after a burn, in case it has stuck.
 
-        That is needless if the nodes would show it in time. Otherwise it is just before the limit
-        would be spent, and no sooner, so that the orbit still tells of it.
+        Sideways thrust cancels itself in an orbit, so no node would show it: that is as soon as
+        it should have shut. Along the track it is just before the limit would be spent, and no
+        sooner, so that the orbit still tells of it. A weak thruster needs none.
         """
         limit_umps, orbit_umps = self.limit_umps(), self._orbit_of_thrust_umps()
-        if orbit_umps // 4 <= limit_umps and abs(burn.cross_umps) <= abs(burn.along_umps):
+        if abs(burn.along_umps) < burn.delta_v_umps() // 10 * 9:
+            return burn.end_s() + self._closing_s()
+        if orbit_umps // 4 <= limit_umps:
             return NEVER_S
         overrun_s = mul_div(limit_umps - limit_umps // 8, self._period_s(), orbit_umps)
-        return burn.end_s() + clamp(overrun_s, 2, self._period_s())
+        return burn.end_s() + max(overrun_s, self._closing_s())
+
+    def see_valve_open(self, last_burn_s: int) -> None:
+        """Take the thruster's own word, given as it obeyed a `cutoff`."""
+        if self.clock.now_s >= last_burn_s + self._closing_s():
+            self._stop(codes.SAFE_VALVE_STUCK)
 
     def report(self) -> None:
         answer, now_s = self.answer, self.clock.now_s
@@ -413,6 +422,12 @@ class Guard:
         if chases_noise and self.mandate.wasted_umps < limit_umps // 3:  # more is not noise
             return limit_umps // (4 * _NODES_A_DAY)
         return usual_umps // 8 + limit_umps // (100 * _NODES_A_DAY)
+
+    def _closing_s(self) -> int:
+        """How long after its burn a valve may be open: a sixteenth of the limit's worth."""
+        return clamp(
+            mul_div(self.limit_umps() // 16, 1, max(self.nameplate.nominal_umps(1000), 1)), 2, 60
+        )
 
     def _orbit_of_thrust_umps(self) -> int:
         return mul_shift(self.nameplate.nominal_umps(1000), self._period_s(), 0)

@@ -67,12 +67,6 @@ class Ledger:
                 stirred_umps = add(stirred_umps, self.size_umps[at])
         self.shown_umps, self.stirred_umps, self.node_s = shown_umps, stirred_umps, node_s
 
-    def along_part_umps(self, umps: int) -> int:
-        """Return the least that so much Δv, aimed as the newest burn was, puts along the track."""
-        along_umps = abs(self.along_umps[self.newest])
-        aside_umps = mul_shift(self.size_umps[self.newest] - along_umps, 1 << _ASKEW_BITS, 0)
-        return mul_div(umps, along_umps, max(add(along_umps, aside_umps), 1))
-
     def is_pending(self) -> bool:
         """Whether the newest burn comes after the node that was reviewed."""
         return self.center_s[self.newest] >= self.node_s
