@@ -49,7 +49,7 @@ def test_onboard_mean_elements_match_the_truths(fly):
 
 def test_a_turn_is_flown_at_the_nodes_until_the_inclination_is_right(fly):
     order = {"day": 2, "send": "turn", "inclination_change_deg": -0.01}
-    run = fly("cbers", 7, {"command": [order], "thruster.scale": 0.9})
+    run = fly("cbers", 8, {"command": [order], "thruster.scale": 0.9})
     before, after = run.packets("elements")[0], run.events("plane_turned")[0]
     assert (after["value"] - before["inclination"]) * 360 / 2**31 == pytest.approx(-0.01, abs=7e-4)
     for burn in (burn for burn in run.burns if burn.rtn_mps[2]):
