@@ -84,3 +84,12 @@ def test_a_limit_that_the_computer_was_not_told_is_missed(fly):
     assert [c.text for c in run.result.score.checks if c.met is False] == [
         "In any orbit, at most 1200 s of thrust"
     ]
+
+
+def test_a_misfire_is_no_step_of_the_clock_and_does_not_use_up_the_days_burn(fly):
+    run = fly("radar-daily", 4, PLAIN, ["thrust-none@1.2+10"])
+    assert run.events("time_tags_stepped") == []
+    failed, again = (burn.gps_s for burn in run.packets("burn")[1:3])
+    assert len(run.events("burns_unanswered")) == 1
+    assert again - failed < 8 * 3600
+    assert run.figures["most_burns_a_day"] == 1

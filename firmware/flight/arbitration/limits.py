@@ -97,6 +97,9 @@ class Limits:
 
     def brief(self, plan: Plan) -> None:
         """Tell a law, through its empty plan, what the thruster can do for it."""
+        if self.guard.take_misfire():
+            self.pace.withdraw()
+            self.track.estimator.forget_misfire()
         self.pace.brief(plan)
         longest_ms = self.parameters.max_burn_ms
         plan.most_umps = self._plan_umps(2 * longest_ms if plan.pairs else longest_ms)
@@ -125,6 +128,7 @@ class Limits:
         return left_umps
 
     def spend(self, burn: Burn) -> None:
+        self.guard.take_misfire()  # it would no longer be the last
         self.pace.note(burn)
         self._forget_old_hours()
         at = self.hour % _HOURS

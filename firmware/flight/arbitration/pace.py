@@ -35,7 +35,7 @@ class Pace:
         start_s[0], end_s[0] = burn.start_s(), burn.end_s()
 
     def withdraw(self) -> None:
-        """The newest burn never began. The oldest stands in for the one that it pushed out."""
+        """The newest burn gave no thrust. The oldest stands in for the one that it pushed out."""
         start_s, end_s = self.start_s, self.end_s
         for age in range(1, _KEPT):
             start_s[age - 1], end_s[age - 1] = start_s[age], end_s[age]

@@ -90,6 +90,7 @@ class Estimator:
         self.telling_steps = 0  # for so many more, the nodes may tell thrust from drag
         self.failed_burns = 0  # in a row, after the one that first looked like a failure
         self.revision_q4 = 0  # of the drift, by the nodes since the last plan was made
+        self.earlier_thrust_q20 = 0  # the estimate before the last burn; 0 after a reset
         self.trust_thruster()
 
     # ------------------------------------------------------------ what the laws read
@@ -217,6 +218,7 @@ class Estimator:
     def burn(self, center_s: int, altitude_mm: int, arc_share_q16: int) -> None:
         """Account for a burn that would gain this altitude at nominal thrust."""
         kalman, grid = self.filter, self.grid
+        self.earlier_thrust_q20 = self.thrust_q20()
         if not self.has_failed():
             self.failed_burns = 0
         elif self.failed_burns < _SECOND_CHANCES:
@@ -256,6 +258,10 @@ class Estimator:
         """Take the thruster as new: nominal, give or take a tenth."""
         self.filter.restart(_THRUST, NOMINAL_Q20, NOMINAL_Q20 // 10)
         self.nodes = 0
+
+    def forget_misfire(self) -> None:
+        """A burn that gave nothing does not tell how strong the next will be."""
+        self.filter.state[_THRUST] = self.earlier_thrust_q20 or self.thrust_q20()
 
     def watch_thrust(self) -> None:
         """Let the next few nodes change the estimate of the thrust."""

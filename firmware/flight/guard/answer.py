@@ -85,6 +85,7 @@ class Answer:
         self.strikes = 0  # burns that were not
         self.sunk_umps = 0  # height lost under forward burns, since the last quiet orbit
         self.change_umps = 0
+        self.misfired = False  # the last burn, judged alone, delivered nothing
 
     # ------------------------------------------------------------ what may be spent
 
@@ -287,6 +288,8 @@ class Answer:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
         elif telling and tenths <= 3 and (tenths >= -5 or not surprised):
+            is_alone = self.clean and self.burns == 1 and not self.ledger.is_pending()
+            self.misfired = is_alone and abs(add(self.asked_umps, extra_umps)) < asked_umps // 10
             found = self._strike()
         elif surprised and abs(extra_umps) > doubt_umps:
             self.change_umps, found = extra_umps, CHANGED

@@ -260,6 +260,11 @@ class Guard:
         """Whether the thruster is in doubt, so that the next plan is small and stands alone."""
         return self.answer.testing
 
+    def take_misfire(self) -> bool:
+        """Return, once, whether the last burn is known to have delivered nothing."""
+        misfired, self.answer.misfired = self.answer.misfired, False
+        return misfired
+
     def turn_credit_umps(self) -> int:
         return self.tilt.credit_umps(self.limit_umps(), self.mandate.turn_umps)
 

@@ -179,13 +179,13 @@ class Deadband(Law):
         elif east_mm > 0 and mul_shift(most_q10, -steps, Q10 - Q4) > wanted_q4:
             wanted_q4 = root(-most_q10 // 2, east_mm, 0, 0)
 
-        steps = plan.spacing_s // self.grid.half_period_s()
-        if steps > _NOTICE_STEPS:
+        steps = plan.spacing_s // self.grid.half_period_s() + 1  # and the wait for its place
+        if steps > _NOTICE_STEPS + 1:
             # Be inside at the next chance though drag grows by half, as far as the swing until
             # then leaves room in the west.
             drag_q10 = mul2_shift(self.estimator.drag_q10(), 48, self.recent_drag_q14, 1, 6)
             run_mm = mul_shift(drag_q10, steps * steps, Q10 + HALVE)
-            end_mm = max(edge_mm - run_mm // 2, min(run_mm // 4 - edge_mm * 3 // 4, run_mm // 8))
+            end_mm = max(edge_mm - run_mm // 2, min(run_mm // 4 - edge_mm, run_mm // 12))
             end_mm = subtract(end_mm, run_mm)
             wanted_q4 = min(wanted_q4, mul_div(subtract(end_mm, error_mm), 1 << Q4, steps))
         return wanted_q4
