@@ -100,6 +100,7 @@ class Limits:
         if self.guard.take_misfire():
             self.pace.withdraw()
             self.track.estimator.forget_misfire()
+            self.relative.forget_misfire()
         self.pace.brief(plan)
         longest_ms = self.parameters.max_burn_ms
         plan.most_umps = self._plan_umps(2 * longest_ms if plan.pairs else longest_ms)

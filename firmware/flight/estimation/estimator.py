@@ -263,6 +263,12 @@ class Estimator:
         """A burn that gave nothing does not tell how strong the next will be."""
         self.filter.state[_THRUST] = self.earlier_thrust_q20 or self.thrust_q20()
 
+    def doubt_node(self, miss_mm: int) -> None:
+        """Let one kind of node move this far, and the other stay."""
+        miss_mm = min(abs(miss_mm), _LARGEST_SURPRISE_MM)
+        self.filter.disturb(_SWING, miss_mm)
+        self.filter.disturb(_ERROR, miss_mm)
+
     def watch_thrust(self) -> None:
         """Let the next few nodes change the estimate of the thrust."""
         self.telling_steps = _TELLING_STEPS

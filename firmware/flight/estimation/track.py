@@ -21,6 +21,7 @@ from .signature import Reference, Signature
 _TO_Q12 = Q20 - 12
 _OVERDUE_S = const(300)  # a node this late was not seen
 _RADIUS_GATE_MM = const(600000)  # the gravity field moves a node's radius by less
+_ONE_BACK = const(1)  # less than any surprise: the last node was good, and the one before held back
 
 
 class Track:
@@ -65,7 +66,7 @@ class Track:
         self.ended = False  # the coast has outlasted its limit
         self.missed_nodes = 0
         self.accuracy_mm = 0
-        self.surprise_mm = 0  # the last node's miss in timing, if it was one
+        self.surprise_mm = 0  # the last node's miss in timing, if it was one; or _ONE_BACK
         self.strays = 0  # implausible nodes in a row, up to two
         self.waiting = False  # for a second witness to it
         self.turned_s = 0  # the end of the last burn that turned the plane
@@ -190,13 +191,18 @@ class Track:
         """Hold back a first surprise. Return over how many steps a confirmed one came about.
 
         A push or a storm makes the miss grow. One that stays the same is a step of the time tags.
-        That takes three nodes to tell, since a push can move two in a row by as much.
+        That takes three nodes to tell, since a push can move two in a row by as much. One that
+        only every other node shows is a change of the orbit's shape.
         """
         earlier_mm, self.surprise_mm = self.surprise_mm, 0
         miss_mm = self.estimator.surprise_mm(node)
-        if miss_mm == 0:
-            return 0
         steps = clamp(mul_div(node.time_s - self.good_s, 1, self.grid.half_period_s()), 1, 3)
+        if miss_mm == 0:
+            self.surprise_mm = _ONE_BACK if earlier_mm and steps == 2 else 0
+            return 0
+        if earlier_mm == _ONE_BACK:
+            self.estimator.doubt_node(miss_mm)
+            return 0
         same = abs(subtract(miss_mm, earlier_mm)) < abs(earlier_mm) // 5
         stepped = steps > 1 and same and self.estimator.plane_agrees(node, miss_mm)
         if stepped and steps == 3:

@@ -11,7 +11,7 @@ back by 3π/2 times `above`. Valid for near-circular orbits within 1,000 km of t
 
 from ..bus.clock import Clock
 from ..bus.events import Events
-from ..estimation.estimator import NOMINAL_Q20, Estimator
+from ..estimation.estimator import Estimator
 from ..estimation.grid import Grid
 from ..generated import codes
 from ..generated.parameters import Parameters
@@ -35,7 +35,6 @@ _HALF_FALL_Q10 = const(2413)
 _PAIRS_TO_LOCK = const(4)
 _PAIRS_FOR_DRAG = const(10)
 _PAIRS_AVERAGED = const(32)
-_NODES_TO_JUDGE = const(3)
 _USUAL_STEPS = const(384)  # two weeks
 _LONGEST_GAP_STEPS = const(256)
 _BURN_WORDS = const(4)  # time, angle from the node, and the Δv along and up as heights
@@ -211,18 +210,9 @@ class Relative:
         self.tilt_mm = add(self.tilt_mm, mul_shift(cross_mm, cosine(angle), Q29 + HALVE))
 
     def forget_misfire(self) -> None:
-        """Take back a lone burn that our own nodes show to have failed.
-
-        The leader's states would show it too, but perhaps only days later.
-        """
-        burns, estimator = self.burns, self.estimator
-        if (
-            burns[_BURN_WORDS] <= self.node_s < burns[0]
-            and estimator.node_s > burns[0] + _NODES_TO_JUDGE * self.grid.half_period_s()
-            and estimator.has_failed()
-            and estimator.thrust_deviation_q20() < NOMINAL_Q20 // 8
-        ):
-            burns[0] = 0
+        """Take back the last burn, whose failure the leader's states may show only in days."""
+        if self.burns[0] > self.node_s:
+            self.burns[0] = 0
 
     def predict(self, time_s: int) -> None:
         now, state = self.now, self.state

@@ -73,7 +73,6 @@ class Follower(Law):
         relative = self.relative
         if not relative.is_locked():
             return
-        relative.forget_misfire()
         relative.predict(plan.earliest_s + self.grid.half_period_s())
         was_stale, self.stale = self.stale, relative.is_stale()
         if self.stale:
