@@ -400,7 +400,7 @@ class Guidance:
         """Abort whatever is planned or burning."""
         self.drop_search()
         self.calibration.stop()
-        self.plane.turning = False
+        self.plane.turning = 0
         self.order.stop()
         if self.sequencer.is_busy() or not only_if_busy:
             self.sequencer.abort()

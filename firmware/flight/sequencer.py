@@ -195,7 +195,8 @@ class Sequencer:
         """Close the valve, and give back what was not burned."""
         end_s = self._held_until_s()
         self.valve.shut(end_s)
-        if end_s > self.clock.now_s:
+        # At boot the clock stands where it was saved, and the burn may be long over.
+        if end_s > self.clock.now_s and self.clock.is_trusted():
             burn = self._burn()
             left_s = min(end_s - self.clock.now_s, burn.duration_ms // 1000 + 1)
             left_ms = min(left_s * 1000, burn.duration_ms)

@@ -53,6 +53,15 @@ def test_dead_flash_is_counted_and_a_power_cut_then_ends_in_safe_mode(fly):
     assert 1.4 < run.day(run.burns[-1].start_gps_s) < 1.5
 
 
+def test_a_boot_with_an_old_state_gives_back_no_burn_that_may_have_been_flown(fly, clean):
+    day = clean.day(clean.burns[8].start_gps_s)
+    run = fly("tmla-precision", 1, faults=[f"flash-dead@{day:.6f}", f"power-cut@{day + 0.003:.6f}"])
+    counts_mg = [p["propellant_mg"] for p in run.flight.bus.telemetry if p.name == "housekeeping"]
+    burn_mg = 1e6 * run.flight.spacecraft.mass_kg * run.burns[8].delta_v_mps / 2200
+    assert len(run.burns) == 9
+    assert abs(counts_mg[-1] - 1e6 * run.flight.spacecraft.propellant_kg) < burn_mg / 2
+
+
 def test_a_long_outage_is_coasted_then_sat_out_and_the_same_grid_is_regained(fly):
     run = fly("tmla-precision", 9, faults=["gps-outage@1+72"])
     days = [run.day(burn.start_gps_s) for burn in run.burns]

@@ -170,6 +170,14 @@ FOUND = {
         {"kind": "foreign-burn", "day": 1.454, "delta_v_mps": -0.15},
         _holds_off_and_returns,
     ),
+    "thrust doubled before a turn's last burn": Known(
+        MISSIONS["turn"], {"kind": "thrust-double", "day": 2.698}, carries_on
+    ),
+    "thrust more than tripled, with lowering allowed": Known(
+        MISSIONS["precision-lowering"],
+        {"signal": "burn.thrust", "how": "scale", "day": 0.48, "size": 3.23},
+        stops("valve_stuck"),
+    ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),

@@ -38,7 +38,7 @@ class Mission:
 
 
 _TMLA, _PRECISION = Mission("tmla", 5), Mission("tmla-precision", 5)
-_BUSY = Mission("cbers", 6).but(start="2001-11-01", control__box_m=100)  # a burn a day
+_BUSY = Mission("cbers", 6).but(start="2001-11-01", control__box_m=100)
 MISSIONS = {
     "classic": _TMLA,
     "classic-lowering": _TMLA.but(control__lowering=True),
@@ -49,7 +49,7 @@ MISSIONS = {
     "precision-real": _PRECISION.but(environment__model="real", start="2014-02-15"),
     "reference": Mission("reference-orbit", 5),
     "calibration": _PRECISION.but(commands=[{"day": 1, "send": "calibrate"}]),
-    "deadband": _BUSY,
+    "deadband": _BUSY.but(control__box_m=30),  # more than a burn a day
     "turn": _BUSY.but(commands=[{"day": 1, "send": "turn", "inclination_change_deg": 0.01}]),
     "electric": Mission("electric", 6).but(control__box_m=200),
     "acquisition": Mission("rideshare", 6).but(orbit__altitude_offset_km=-5, orbit__east_km=20),
@@ -184,7 +184,7 @@ class Trial:
             sign = math.copysign(1, turn_deg)
             turned_mps = sum(max(sign * self._turned_mps(burn), 0) for burn in burns)
             asked_mps = 7500 * math.radians(abs(turn_deg))
-            useful_mps += max(min(turned_mps, 2 * asked_mps - turned_mps), 0)
+            useful_mps += min(turned_mps, asked_mps)
         return sum(burn.delta_v_mps for burn in burns) - useful_mps
 
     def _is_reversed(self, burn):

@@ -33,7 +33,7 @@ class OrbitPlane:
         self.local_time_s = 0  # of the ascending node, mean solar, on the GPS time scale
         self.seen_s = 0
         # Where the plane is meant to be. `laws.turn` acts on these.
-        self.turning = False
+        self.turning = 0
         self.target = 0
         self.outside = False  # the local time, of its box
 

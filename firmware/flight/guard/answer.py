@@ -86,6 +86,7 @@ class Answer:
         self.sunk_umps = 0  # height lost under forward burns, since the last quiet orbit
         self.change_umps = 0
         self.misfired = False  # the last burn, judged alone, delivered nothing
+        self.over_umps = 0  # what the burns just judged gave beyond what was asked
 
     # ------------------------------------------------------------ what may be spent
 
@@ -181,7 +182,8 @@ class Answer:
         return CHANGING if excess_umps > 0 or along_umps < 0 else NOTHING
 
     def _learn_noise(self, miss_umps: int) -> None:
-        if self.samples:
+        """A large burn's miss is the thruster's, and must not widen the gate that would show it."""
+        if self.samples and self.ledger.stirred_umps // 16 <= self.noise_umps + self.drag_umps // 4:
             miss_umps = max(miss_umps - self.ledger.stirred_umps // 8, 0)
             weight = min(self.samples + 1, _NOISE_NODES)
             self.noise_umps += mul_div(miss_umps - self.noise_umps, 1, weight)
@@ -276,14 +278,16 @@ class Answer:
         asked_umps = abs(self.asked_umps)
         telling = asked_umps // 2 > doubt_umps
         tenths = 10 + clamp(mul_div(extra_umps, 10, self.asked_umps), -1000, 1000)  # delivered
+        over = tenths > 15 and abs(extra_umps) > doubt_umps
         found = NOTHING
         if self._is_stuck(extra_umps) and abs(extra_umps) > doubt_umps:
             found = codes.SAFE_VALVE_STUCK
-        elif telling and 3 < tenths <= (33 if self.clean else 23):
+        elif (telling or over) and 3 < tenths <= (33 if self.clean else 23):
             self.strikes, self.testing = 0, False
             self.earned_umps = min(add(self.earned_umps, asked_umps), self.limit_umps)
-            if tenths > 15 and abs(extra_umps) > self.limit_umps // 16:
-                self.distrust()  # an overshoot is paid for twice: let a small plan calibrate it
+            if over:
+                self.over_umps = abs(extra_umps)
+                self.distrust()  # let a small plan calibrate it
         elif (self.clean or theirs) and -33 <= tenths < -5 and asked_umps > doubt_umps:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
@@ -312,7 +316,10 @@ class Answer:
         """Whether far more came than the last burn asked for, and the same way."""
         ledger = self.ledger
         more_umps = extra_umps * _sign(ledger.along_umps[ledger.newest])
-        least_umps = max(self.stuck_umps, mul_shift(self.spent_umps, 5, 2))
+        least_umps = self.stuck_umps
+        if more_umps // 4 < self.spent_umps:  # too like the burn to be somebody else's
+            least_umps = min(least_umps, self.limit_umps // 4)
+        least_umps = max(least_umps, mul_shift(self.spent_umps, 5, 2))
         return self.spent_umps > 0 and more_umps > least_umps
 
     def _begin(self, clean: bool) -> int:

@@ -177,6 +177,8 @@ class Guard:
         elif answer.suspect_umps:
             answer.suspect_umps = 0  # no second witness came
             height.forget(1 - node.kind)
+        self.mandate.waste(add(mul_shift(answer.over_umps, 2, 0), self.tilt.over_umps))
+        answer.over_umps = self.tilt.over_umps = 0
         self._watch_starving()
         self.mandate.age(node.time_s, 0 if self.starved_nodes else self._spare_umps(limit_umps))
 

@@ -86,9 +86,12 @@ class Mandate:
         cost_umps = add(cost_umps, cross_umps - cross_paid)
         paid_umps = clamp(cost_umps, 0, self.along_umps)
         self.along_umps -= paid_umps
-        self.wasted_umps = clamp(add(self.wasted_umps, cost_umps - paid_umps), 0, _LARGEST_UMPS)
+        self.waste(cost_umps - paid_umps)
         if paid_umps or cross_paid:
             self.renew(now_s)
+
+    def waste(self, umps: int) -> None:
+        self.wasted_umps = clamp(add(self.wasted_umps, umps), 0, _LARGEST_UMPS)
 
 
 def in_plane_cost_umps(along_umps: int, radial_umps: int) -> int:

@@ -38,6 +38,7 @@ class Tilt:
         self.asked_umps = 0  # of the burns since that mean
         self.earned_umps = 0  # credit, from turns that were answered
         self.strikes = 0
+        self.over_umps = 0  # what the turn just judged gave beyond what was asked
 
     def credit_umps(self, limit_umps: int, mandate_umps: int) -> int:
         """Return what may be spent before the next verdict.
@@ -75,6 +76,7 @@ class Tilt:
             tenths = clamp(mul_div(turned_umps, 10, self.asked_umps), -1000, 1000)
             if 3 < tenths <= 22:
                 self.earned_umps = max(self.earned_umps, 3 * size_umps)
+                self.over_umps = abs(turned_umps) - size_umps if tenths > 15 else 0
             elif self.strikes < 2 and not (tenths < -6 and size_umps >= 2 * _FINE_UMPS):
                 # Keep the first mean. The next has more to tell, or at least comes a second time.
                 self.strikes += 1

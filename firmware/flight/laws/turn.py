@@ -17,6 +17,8 @@ _COARSE = const(60000)  # 0.01°: one node gives the inclination this well
 _MIDDLING = const(12000)  # 0.002°: half a day of nodes do
 _HALF_DAY_NODES = const(14)
 _MOST = const(1067000000)  # 179°
+_UP = const(2)  # the way that it turns; 1, from release 0.1.0, is either
+_DOWN = const(3)
 _FINE = const(2400)  # 0.0004°: two days of nodes do
 
 
@@ -58,7 +60,7 @@ class Turn:
 
     def start(self, angle: int) -> None:
         angle = clamp(angle, -QUARTER >> 4, QUARTER >> 4)
-        self.plane.turning = True
+        self.plane.turning = _UP if angle > 0 else _DOWN
         self.plane.target = plus(self.plane.inclination, angle)
         self.guard.take_turn(angle)
         if self.parameters.tube_mm:
@@ -71,8 +73,10 @@ class Turn:
         if abs(left) < _COARSE and self.plane.samples < nodes:
             return
         grid = self.grid
-        if abs(left) < _FINE:
-            self.plane.turning = False
+        # To undo a small overshoot would double what it wasted.
+        passed = self.plane.turning == (_DOWN if left > 0 else _UP) and abs(left) < 2 * _MIDDLING
+        if abs(left) < _FINE or passed:
+            self.plane.turning = 0
             self.events.report(codes.EVENT_PLANE_TURNED, self.plane.inclination)
             return
         if self.guard.turn_credit_umps() == 0:
