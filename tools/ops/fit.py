@@ -1,12 +1,11 @@
 """Finds the orbit from telemetry: a numerical trajectory, fitted to the last nodes.
 
-Each node is a measured position. The unknowns are the first state, the drag in each half orbit,
-each burn's error, and small kicks for what the ground's model leaves out. All are scaled to a
-prior of N(0, 1), so the fit is least squares and its doubt can be sampled.
+Each node is a measured position. The unknowns, from `priors`, are all scaled to a prior of
+N(0, 1), so the fit is least squares and its doubt can be sampled.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import brahe
 import numpy as np
@@ -20,12 +19,12 @@ from nodekeeper.host_sim import secular
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, Array, ecef_to_eci
 from nodekeeper.host_sim.model import SpacecraftModel
-from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.host_sim.weather import FLUX_RANGE_SFU, Weather
 from nodekeeper.tools.ops import linear
 from nodekeeper.tools.ops.history import Burn, History
-from nodekeeper.tools.ops.linear import AXIS, E_COS, E_SIN, NODE, PHASE, TILT, Kicks, Linear
+from nodekeeper.tools.ops.linear import TILT, Kicks, Linear
+from nodekeeper.tools.ops.priors import DRAG_SCALE, FIRST_STATE_M, Priors, with_pushes
 from nodekeeper.tools.ops.twin import as_believed, launch, with_tank
 
 LEAST_NODES = 6
@@ -35,18 +34,8 @@ _LEAD_S = 60.0  # from the trajectory's start to the first node
 _MOST_PASSES = 8
 _SETTLED_M = 1500.0  # a correction this small is left to the linear model
 _BAD_FIT_M = 150.0  # beyond the receiver's noise: then something has pushed the orbit
-
-# The priors, 1σ.
-_FIRST_STATE_M = 20e3
-_DRAG_SCALE = 1.0
-_WEATHER = (0.12, DAY_S)  # the share of drag that flux and storms change, and for how long
-_SHAPE_PER_DECAY = 0.25  # air is denser by day, and so changes the eccentricity
-_SHAPE_M, _PLANE_M = 0.3, 0.3  # each half orbit
-_STEADY_SHAPE = 0.3  # the share of that change, and of sunlight's, that may be mismodeled
-_INCLINATION_M = 15.0  # of `elements`
-_UNHEARD_M = {AXIS: 500.0, PHASE: 5000.0, E_COS: 500.0, E_SIN: 500.0}  # of a burn in a gap
+_INCLINATION_M = 15.0  # 1σ, of `elements`
 _LARGEST_THRUST_DOUBT = 0.1
-ANNOUNCED_DOUBT = 0.05  # of a burn that is made by other means
 
 
 @dataclass(frozen=True)
@@ -137,26 +126,25 @@ class _Fitter:
             for order in history.orders
             if order.announced and self._start_gps_s < order.gps_s <= history.now_gps_s
         ]
-        self._until_gps_s = max(until_gps_s, self._end_gps_s)
+        estimates = history["estimate"]
+        doubt = estimates[-1]["thrust_sd_q12"] / 4096 if estimates else math.inf
+        self._priors = Priors(
+            scenario,
+            min(doubt, _LARGEST_THRUST_DOUBT),
+            nodes[0].gps_s,
+            self._end_gps_s,
+            max(until_gps_s, self._end_gps_s),
+        )
         scenario = with_tank(scenario, history.propellant_kg(self._start_gps_s) + 1e-3)
         thruster = {
             "error_percent": 0.0,
             "min_pulse_s": 0.0,
             "thrust_n": history.setting("thrust_n"),
         }
-        world = scenario.environment
-        self._wanders = [_WEATHER]
-        if world.model == "real":
-            parts = zip(world.density_error_percent, world.density_error_hours, strict=True)
-            self._wanders += [(percent / 100, hours * 3600) for percent, hours in parts]
-        self._burn_doubt = scenario.thruster.error_percent / 100
         self._scenario = as_believed(scenario, thruster=thruster)
         reports = history["housekeeping"]
         flux_sfu = reports[-1]["flux_dsfu"] / 10 if reports else 150.0
         self._weather = Weather.constant(float(np.clip(flux_sfu, *FLUX_RANGE_SFU)))
-        estimates = history["estimate"]
-        doubt = estimates[-1]["thrust_sd_q12"] / 4096 if estimates else math.inf
-        self._thrust_doubt = min(doubt, _LARGEST_THRUST_DOUBT)
 
     @property
     def gaps_gps_s(self) -> list[float]:
@@ -171,16 +159,16 @@ class _Fitter:
         noise_m = np.full(3, max(self._scenario.gps.noise_m, 0.1))
         for _ in range(_MOST_PASSES):
             motion = Linear(self._fly(state, drag_scale))
-            times_gps_s, early_gps_s, kicks, drag = self._unknowns(motion, drag_scale)
+            times_gps_s, early_gps_s, kicks, drag = self._priors.unknowns(motion, drag_scale)
             modeled = kicks.shape[2]
-            kicks = _with_pushes(kicks, motion.back(pushes_gps_s))
+            kicks = with_pushes(kicks, motion.back(pushes_gps_s))
             times_gps_s, early_gps_s = (np.r_[t, pushes_gps_s] for t in (times_gps_s, early_gps_s))
             design = motion.offsets(self._node_gps_s)[:, :3] @ Kicks(times_gps_s, kicks).at(
                 self._node_gps_s
             )
             misses_m = self._misses_m(motion)
             prior = np.zeros(kicks.shape[2])
-            prior[6] = (1 - drag_scale) / _DRAG_SCALE
+            prior[6] = (1 - drag_scale) / DRAG_SCALE
             rows, values = self._inclination_rows(motion, kicks)
             scatter_m = noise_m
             for _ in range(3):  # the nodes tell their own scatter
@@ -200,18 +188,18 @@ class _Fitter:
                     len(self._nodes),
                     residuals_m,
                     np.sqrt(np.maximum(residuals_m**2 - noise_m**2, 0)),
-                    self._thrust_doubt,
+                    self._priors.thrust_doubt,
                     times_gps_s,
                     early_gps_s,
                     kicks,
                     solution,
                     root[:, :-1],
                 )
-            correction = motion.offsets(self._start_gps_s) @ solution[:6] * _FIRST_STATE_M
-            if np.abs(correction[:3]).max() > 50 * _FIRST_STATE_M:
+            correction = motion.offsets(self._start_gps_s) @ solution[:6] * FIRST_STATE_M
+            if np.abs(correction[:3]).max() > 50 * FIRST_STATE_M:
                 break
             state = linear.displace(state, correction)
-            drag_scale = float(np.clip(drag_scale + solution[6] * _DRAG_SCALE, 0.05, 20))
+            drag_scale = float(np.clip(drag_scale + solution[6] * DRAG_SCALE, 0.05, 20))
         return None
 
     def _with_drag(self, scale: float) -> Scenario:
@@ -310,81 +298,6 @@ class _Fitter:
         ahead_m = radius_m * np.arctan2(along_m, up_m)
         above_m = np.hypot(up_m, along_m) - radius_m - climb_mps / speed_mps * ahead_m
         return np.column_stack([above_m, ahead_m, normal_m])
-
-    def _unknowns(self, motion: Linear, drag_scale: float) -> tuple[Array, Array, Array, Array]:
-        """Return the kicks' times, twice as `Fit` has them, and the kicks for each unknown.
-
-        Also return what each unknown adds to the drag's scale after the end, the earlier the more.
-        """
-        craft, start_gps_s = motion.reference, self._start_gps_s
-        step_s = math.pi / motion.rate_radps
-        steps_gps_s = np.arange(
-            self._node_gps_s[0] + step_s / 2, self._until_gps_s + step_s, step_s
-        )
-        steps, burns = len(steps_gps_s), craft.burns
-        drag_mps2 = craft.drag_delta_v_mps / (craft.gps_s - start_gps_s)
-        decay_m = 2 * drag_mps2 * step_s / motion.rate_radps
-
-        apart_s = np.abs(steps_gps_s[:, None] - steps_gps_s)
-        wander = sum(share**2 * np.exp(-apart_s / span_s) for share, span_s in self._wanders)
-        drag = np.column_stack(
-            [np.full(steps, _DRAG_SCALE), drag_scale * np.linalg.cholesky(wander)]
-        )
-        shape_m = math.hypot(_SHAPE_M, _SHAPE_PER_DECAY * decay_m)
-        sizes_m = {E_COS: shape_m, E_SIN: shape_m, TILT: _PLANE_M, NODE: _PLANE_M}
-        # One kick in four steps keeps the unknowns few.
-        rough = np.arange(0, steps, 4)
-        first_burn = 9 + steps + len(sizes_m) * len(rough)
-        kicks = np.zeros((1 + steps + len(burns), 6, first_burn + 1 + 2 * len(burns)))
-        kicks[0, :, :6] = _FIRST_STATE_M * np.eye(6)
-        kicks[1 : 1 + steps, AXIS, 6 : 7 + steps] = -decay_m / drag_scale * drag
-        for number, (element, size_m) in enumerate(sizes_m.items()):
-            kicks[1 + rough, element, 7 + steps + number * len(rough) + rough // 4] = 2 * size_m
-        body = self._scenario.spacecraft
-        sunlit_mps2 = brahe.P_SUN * body.radiation_coefficient * body.area_m2 / body.mass_kg
-        is_lit = self._scenario.environment.model == "real"
-        steady_m = (
-            1.5 * is_lit * sunlit_mps2 * step_s / motion.rate_radps + _SHAPE_PER_DECAY * decay_m
-        )
-        for element, column in ((E_COS, first_burn - 2), (E_SIN, first_burn - 1)):
-            kicks[1 : 1 + steps, element, column] = _STEADY_SHAPE * steady_m
-        kicks[1 : 1 + steps] = motion.back(steps_gps_s) @ kicks[1 : 1 + steps]
-        for number, burn in enumerate(burns):
-            row, kick = kicks[1 + steps + number], motion.kick(burn)
-            doubt = self._burn_doubt if burn.duration_s else ANNOUNCED_DOUBT
-            row[:, first_burn] = kick * self._thrust_doubt * bool(burn.duration_s)
-            row[:, first_burn + 1 + 2 * number] = kick * doubt
-            row[:, first_burn + 2 + 2 * number] = motion.kick(_sideways(burn))
-
-        left_s = np.maximum(self._until_gps_s + step_s - steps_gps_s, 0)
-        weights = np.where(steps_gps_s > self._end_gps_s - step_s, left_s, 0)
-        coming = np.zeros(kicks.shape[2])
-        coming[6 : 7 + steps] = weights @ drag / weights.sum()
-        burns_gps_s = [burn.start_gps_s + burn.duration_s / 2 for burn in burns]
-        times_gps_s = np.array([start_gps_s, *steps_gps_s, *burns_gps_s])
-        return (
-            times_gps_s,
-            np.array([start_gps_s, *steps_gps_s, *[-math.inf] * len(burns)]),
-            kicks,
-            coming,
-        )
-
-
-def _with_pushes(kicks: Array, carried_back: Array) -> Array:
-    """Add a kick for each unknown burn, with its own unknowns."""
-    sizes_m = np.eye(6)[:, list(_UNHEARD_M)] * list(_UNHEARD_M.values())
-    count, (rows, _, columns) = len(carried_back), kicks.shape
-    kicks = np.pad(kicks, ((0, count), (0, 0), (0, count * len(_UNHEARD_M))))
-    for number, back in enumerate(carried_back):
-        first = columns + number * len(_UNHEARD_M)
-        kicks[rows + number, :, first : first + len(_UNHEARD_M)] = back @ sizes_m
-    return kicks
-
-
-def _sideways(burn: DeliveredBurn) -> DeliveredBurn:
-    """Return what a degree of bad pointing adds: across a forward burn, or along a turn."""
-    _, along_mps, normal_mps = burn.rtn_mps
-    return replace(burn, rtn_mps=(0.0, math.radians(normal_mps), math.radians(along_mps)))
 
 
 def _position_eci_m(node: Packet) -> Array:

@@ -24,10 +24,11 @@ from nodekeeper.host_sim.frames import EARTH_RATE_RADPS, Array, eci_to_ecef
 from nodekeeper.host_sim.model import SpacecraftModel
 from nodekeeper.host_sim.thruster import DeliveredBurn
 from nodekeeper.host_sim.timescale import DAY_S
-from nodekeeper.tools.ops.fit import ANNOUNCED_DOUBT, Fit, fit_orbit
+from nodekeeper.tools.ops.fit import Fit, fit_orbit
 from nodekeeper.tools.ops.history import History
 from nodekeeper.tools.ops.linear import Linear, Neighbor, axes, displace, offsets_to
 from nodekeeper.tools.ops.plan import fitted_start, on_board, world_of
+from nodekeeper.tools.ops.priors import ANNOUNCED_DOUBT
 from nodekeeper.tools.ops.twin import as_believed, launch, start_twin, with_tank
 
 FLIGHTS = 24
