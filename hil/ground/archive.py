@@ -150,10 +150,15 @@ class Archive:
             return self._db.executemany(query, rows).rowcount
 
     def telemetry(self, *names: str) -> list[Packet]:
-        """Return the packets of these kinds by their time, or as they came if they have none."""
+        """Return the packets of these kinds by their time, or as they came if they have none.
+
+        Those of one kind and one time are in the order of their sequence counts, as they were sent.
+        """
         apids = [dictionary.load().packets[name].apid for name in names]
         marks = ", ".join("?" * len(apids))
-        query = f"SELECT raw FROM telemetry WHERE apid IN ({marks}) ORDER BY gps_s, id"
+        query = f"""
+            SELECT raw FROM telemetry WHERE apid IN ({marks})
+            ORDER BY gps_s, CASE WHEN gps_s >= {packets.WEEK_S} THEN substr(raw, 1, 4) END, id"""
         return [packet for (raw,) in self._ask(query, *apids) if (packet := packets.decode(raw))]
 
     @property

@@ -18,6 +18,10 @@ _REPEATABLE = ("set_parameter", "activate_table")
 _ORIGIN = "pass"
 
 
+class WrongKeyError(InputError):
+    """The spacecraft answers to none of the keys. The command stays in the queue."""
+
+
 class Contact:
     """`keys` gives those that the spacecraft may hold, the likeliest first."""
 
@@ -116,7 +120,9 @@ class Contact:
                     untried.remove(key)
                 if not untried:
                     self._archive.settle(entry, "queued", "forged")
-                    raise InputError("the spacecraft holds another key. Give its key with --key.")
+                    raise WrongKeyError(
+                        "the spacecraft holds another key. Give its key with --key."
+                    )
                 key = untried[0]
             elif result == "replayed" and not (is_unsent and tries == 1):
                 if entry.name not in _REPEATABLE:

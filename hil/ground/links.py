@@ -89,6 +89,8 @@ def open_link(port: str, timeout_s: float, baud: int) -> Iterator[Link]:
         address and 0 < int(address[3]) < 65536
     ):
         raise InputError(f"--port {port!r} is not tcp://HOST:PORT, udp://HOST:PORT or a device")
+    if re.fullmatch(r"[\w.-]+:\d+", port) and not address:
+        raise InputError(f"--port {port!r} names no protocol; use tcp://{port} or udp://{port}")
     is_udp = bool(address and address[1].lower() == "udp")
     try:
         if address:

@@ -34,6 +34,10 @@ def when(gps_s: float) -> str:
     return f"{iso_utc(round(gps_s))[:19].replace('T', ' ')} UTC"
 
 
+def off_grid(error_m: float) -> str:
+    return f"{abs(error_m):,.0f} m {'east' if error_m > 0 else 'west'}"
+
+
 def as_toml(value: Setting) -> str:
     return str(value).lower()
 

@@ -166,6 +166,9 @@ def _plan(mission: "Mission", arguments: argparse.Namespace) -> int:
         if arguments.orbit:
             options = OrbitOptions.from_arguments(arguments)
             start = read_start(arguments.orbit, options, mission.scenario, history.now_gps_s)
+        elif (path := mission.scenario.start_from) and not history.span_gps_s:
+            options = OrbitOptions(**mission.scenario.start_file.model_dump(), prefix="start_file.")
+            start = read_start(Path(path), options, mission.scenario)
         upload = due_upload(history, start, arguments.flux)
         _say(*telling.upload_lines(upload))
         if upload.commands:
@@ -191,12 +194,12 @@ def _plan(mission: "Mission", arguments: argparse.Namespace) -> int:
 
 
 def _send(mission: "Mission", arguments: argparse.Namespace) -> int:
-    from nodekeeper.tools.ops.orders import send
+    from nodekeeper.tools.ops.orders import cautions, send
 
-    for entry in send(
-        mission, arguments.command, arguments.values, arguments.at, arguments.expires
-    ):
+    entries = send(mission, arguments.command, arguments.values, arguments.at, arguments.expires)
+    for entry in entries:
         _tell(entry)
+    _say(*(f"Warning: {caution}" for caution in cautions(mission, entries[-1])))
     return 0
 
 
@@ -204,7 +207,7 @@ def _pass(mission: "Mission", arguments: argparse.Namespace) -> int:
     import time
 
     from nodekeeper.hil.ground import queue
-    from nodekeeper.hil.ground.contact import Contact
+    from nodekeeper.hil.ground.contact import Contact, WrongKeyError
     from nodekeeper.hil.ground.links import ContactLostError, open_link
 
     _check("--timeout", arguments.timeout, 0.01, 600)
@@ -227,6 +230,9 @@ def _pass(mission: "Mission", arguments: argparse.Namespace) -> int:
         except ContactLostError as error:
             is_whole = False
             _say(f"The pass ended early: {error}.")
+        except WrongKeyError as error:
+            absent = "".join(f" The key file {path} is missing." for path in mission.absent_keys)
+            raise InputError(f"{error}{absent}") from None
     left = len(queue.waiting(archive))
     _say(f"New packets: {contact.new_packets:,}. Commands left in the queue: {left}.")
     if contact.key and contact.used_older_key:
@@ -255,7 +261,9 @@ def _ingest(mission: "Mission", arguments: argparse.Namespace) -> int:
 
 
 def _status(mission: "Mission", arguments: argparse.Namespace) -> int:
+    from nodekeeper.hil.ground.archive import WAITING
     from nodekeeper.tools.ops.history import History
+    from nodekeeper.tools.ops.orders import ORIGIN
     from nodekeeper.tools.ops.report import figures, headline, status_page
     from nodekeeper.tools.ops.status import Status
     from nodekeeper.tools.report.files import write_file
@@ -273,7 +281,12 @@ def _status(mission: "Mission", arguments: argparse.Namespace) -> int:
         for label, value, note in figures(status):
             _say(f"  {label:<12} {value}" + (f" ({note})" if note else ""))
         queued = status.summary["queue"]
-        _say(*(f"  {one['number']:>6}  {one['text']}" for one in queued[:5]))
+        # An upload is listed by `plan`. What an operator has sent is never left out.
+        by_hand = {e.id for e in mission.archive.commands(*WAITING) if e.origin == ORIGIN}
+        shown = [one for n, one in enumerate(queued) if n < 5 or one["number"] in by_hand]
+        _say(*(f"  {one['number']:>6}  {one['text']}" for one in shown))
+        if len(shown) < len(queued):
+            _say(f"          and {len(queued) - len(shown)} more from `ops plan`")
         if coming := status.summary["coming"]:
             _say("  On board, to come", *(f"  {one['number']:>6}  {one['text']}" for one in coming))
     write_file(path, status_page(status))

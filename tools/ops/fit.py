@@ -126,6 +126,7 @@ class _Fitter:
             for order in history.orders
             if order.announced and self._start_gps_s < order.gps_s <= history.now_gps_s
         ]
+        scenario = with_tank(scenario, history.propellant_kg(self._start_gps_s) + 1e-3)
         estimates = history["estimate"]
         doubt = estimates[-1]["thrust_sd_q12"] / 4096 if estimates else math.inf
         self._priors = Priors(
@@ -135,7 +136,6 @@ class _Fitter:
             self._end_gps_s,
             max(until_gps_s, self._end_gps_s),
         )
-        scenario = with_tank(scenario, history.propellant_kg(self._start_gps_s) + 1e-3)
         thruster = {
             "error_percent": 0.0,
             "min_pulse_s": 0.0,

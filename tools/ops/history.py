@@ -132,11 +132,16 @@ class History:
         return found
 
     @cached_property
-    def coming_orders(self) -> list[Order]:
-        """The order that is yet to be flown, if any. One in the queue replaces the one on board."""
+    def pending_orders(self) -> list[Order]:
+        """Those whose time is to come: the one on board, and then those in the queue."""
         queued = [(e.id, unwrapped(e.command).command) for e in queue.waiting(self.archive)]
         orders = [Order.of(number, c[1]) for number, c in queued if c[0] == "order_burn"]
-        return [order for order in (*self.orders, *orders) if order.gps_s > self.now_gps_s][-1:]
+        return [order for order in (*self.orders, *orders) if order.gps_s > self.now_gps_s]
+
+    @property
+    def coming_orders(self) -> list[Order]:
+        """The order that is yet to be flown, if any. Each replaces the one before."""
+        return self.pending_orders[-1:]
 
     @property
     def quiet_until_gps_s(self) -> float | None:
@@ -188,7 +193,8 @@ class History:
     def safe_mode(self) -> tuple[str, float] | None:
         """Why the computer is in safe mode, and since when."""
         reasons, found = dictionary.load().choices["safe"], None
-        for packet in self.archive.telemetry("housekeeping", "event"):
+        # Within a second the events come last, since a report may be from before them.
+        for packet in sorted(self["housekeeping"] + self["event"], key=lambda p: p.gps_s):
             name = packet.choice("event") if packet.name == "event" else packet.name
             if name in ("housekeeping", "safe_mode", "resumed"):
                 code = (

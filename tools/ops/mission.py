@@ -52,11 +52,20 @@ class Mission:
 
         Old ones stay, because a computer that loses its settings goes back to its image's key.
         """
-        paths = [path for path, change in self.archive.fact("keys") if self._has_left(change)]
+        paths = self._key_paths
         given = [str(self._key_file)] if self._key_file else []
         # A retired key may have been put away.
         at_hand = [path for path in paths if path is None or os.path.exists(path)]
         return list(dict.fromkeys(map(_read, given + at_hand or paths[:1])))
+
+    @property
+    def absent_keys(self) -> list[str]:
+        """The files of keys that the spacecraft may hold, but that are not where they were."""
+        return [path for path in self._key_paths if path and not os.path.exists(path)]
+
+    @property
+    def _key_paths(self) -> list[str | None]:
+        return [path for path, change in self.archive.fact("keys") if self._has_left(change)]
 
     def change_key(self, new_file: Path) -> list[Entry]:
         """Write the next key, and queue the command that makes it on board."""

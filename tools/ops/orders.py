@@ -1,15 +1,18 @@
 """What `ops send` queues, or cancels."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import queue
-from nodekeeper.hil.ground.archive import WAITING, Entry
+from nodekeeper.hil.ground.archive import WAITING, Archive, Entry
 from nodekeeper.hil.ground.holdings import Holdings
-from nodekeeper.hil.ground.uplink import Command, burn_command, timed_command
+from nodekeeper.hil.ground.uplink import Command, burn_command, timed_command, unwrapped
 from nodekeeper.hil.ground.wording import when
 from nodekeeper.host_sim.errors import InputError
+from nodekeeper.host_sim.timescale import DAY_S
+from nodekeeper.host_sim.weather import FLUX_RANGE_SFU
 from nodekeeper.tools.ops import words
 from nodekeeper.tools.ops.history import History
 from nodekeeper.tools.ops.mission import Mission
@@ -17,7 +20,11 @@ from nodekeeper.tools.ops.mission import Mission
 ORIGIN = "send"
 _BURN_KEYS = ("delta_v_mps", "quiet_hours")
 _QUIET_HOURS = 12
+_STOPS: dict[str, Command] = {"hold": ("abort", {"hold": 1}), "abort": ("abort", {"hold": 0})}
 _ALIASES = {"propellant": "set_propellant"}
+_OWN_WORDS = ("hold", "burn", "announce", "propellant", "key", "cancel", "packet")
+_FARTHEST_DAYS = 90  # beyond this, a time is taken for a slip in its year
+_TANK_MARGIN = 1.25  # a gauge may find more than was thought to be loaded
 
 
 def send(
@@ -29,6 +36,8 @@ def send(
 ) -> list[Entry]:
     """Return the commands that were queued or canceled. `at` and `expires` are times in words."""
     archive, name = mission.archive, name.lower().replace("-", "_")
+    if name in _STOPS and not (values or at or expires):  # even while the scenario is half edited
+        return _add(archive, [_STOPS[name]])
     history = History(archive, mission.scenario)
     if name in ("cancel", "key") and (at or expires):
         raise InputError(f"{name} cannot be given a time")
@@ -42,13 +51,52 @@ def send(
         commands, at = [_burn(history, values, at, name == "announce")], None
     else:
         commands = _commands(history, _ALIASES.get(name, name), values)
+    _check_facts(history, commands)
     if at or expires:
         commands = _timed(history, commands, at, expires)
+    return _add(archive, commands)
+
+
+def _add(archive: Archive, commands: list[Command]) -> list[Entry]:
     with archive.transaction():
         earlier = archive.commands(*WAITING)
         added = queue.add(archive, commands, ORIGIN)
         now = (archive.command(entry.id) for entry in earlier)
         return [*(entry for entry in now if entry and entry.state == "canceled"), *added]
+
+
+def cautions(mission: Mission, entry: Entry) -> list[str]:
+    """Return why a burn that was just queued may not do what its operator expects."""
+    command = unwrapped(entry.command).command
+    if command[0] != "order_burn" or entry.state != "queued":
+        return []
+    history = History(mission.archive, mission.scenario)
+    found = [
+        f"it replaces the burn of command {order.number}, at {when(order.gps_s)}."
+        for order in [o for o in history.pending_orders if o.number != entry.id][-1:]
+    ]
+    if not command[1]["announced"]:
+        queued = [e.command for e in queue.waiting(mission.archive)]
+        if (history.safe_mode or _STOPS["hold"] in queued) and ("resume", {}) not in queued:
+            found.append("safe mode will refuse it. Cancel it, send `resume`, and order it again.")
+        if _coming_setting(history, "inhibit"):
+            found.append("burns are inhibited, so it will be refused.")
+    return found
+
+
+def _check_facts(history: History, commands: list[Command]) -> None:
+    """The computer believes a wrong tank, and screens out a wrong flux only after the pass."""
+    told, tank_kg = Holdings.after(commands), history.scenario.spacecraft.propellant_kg
+    if told.propellant_mg and told.propellant_mg / 1e6 > _TANK_MARGIN * tank_kg:
+        raise InputError(
+            f"{told.propellant_mg / 1e6:g} kg is more than the scenario's full tank of "
+            f"{tank_kg:g} kg. If it is true, first change spacecraft.propellant_kg there."
+        )
+    low_sfu, high_sfu = FLUX_RANGE_SFU
+    if told.flux_dsfu is not None and not low_sfu <= told.flux_dsfu / 10 <= high_sfu:
+        raise InputError(
+            f"the flux is {told.flux_dsfu / 10:g}; use {low_sfu:g} to {high_sfu:g} sfu"
+        )
 
 
 def _burn(history: History, values: Sequence[str], at: str | None, announced: bool) -> Command:
@@ -72,14 +120,15 @@ def _burn(history: History, values: Sequence[str], at: str | None, announced: bo
     return burn_command(gps_s, along_mps, quiet_hours, announced)
 
 
-def _check_limits(history: History, delta_v_mps: float) -> None:
-    """By the settings as they will be once the queue has left."""
+def _coming_setting(history: History, key: str) -> float:
+    """Return a setting as it will be once the queue has left."""
     queued = Holdings.after(entry.command for entry in queue.waiting(history.archive))
+    is_queued = dictionary.load().parameters[key].number in queued.parameters
+    return float(queued.setting(key) if is_queued else history.setting(key))
 
-    def setting(key: str) -> float:
-        is_queued = dictionary.load().parameters[key].number in queued.parameters
-        return float(queued.setting(key) if is_queued else history.setting(key))
 
+def _check_limits(history: History, delta_v_mps: float) -> None:
+    setting = partial(_coming_setting, history)
     duration_s = delta_v_mps * history.mass_kg / setting("thrust_n")
     for key, wanted in (("max_burn_s", duration_s), ("max_daily_delta_v_mps", delta_v_mps)):
         if wanted > setting(key):
@@ -107,20 +156,27 @@ def _coming(history: History, text: str) -> float:
     gps_s = words.parse_time(text, now_gps_s)
     if now_gps_s and gps_s <= now_gps_s:
         raise InputError(f"{when(gps_s)} has passed: the newest telemetry is of {when(now_gps_s)}")
+    if now_gps_s and gps_s > now_gps_s + _FARTHEST_DAYS * DAY_S:
+        raise InputError(
+            f"{when(gps_s)} is over {_FARTHEST_DAYS} days after the newest telemetry, which is of "
+            f"{when(now_gps_s)}"
+        )
     return gps_s
 
 
 def _commands(history: History, name: str, values: Sequence[str]) -> list[Command]:
-    if name in ("hold", "abort") and not values:
-        return [("abort", {"hold": int(name == "hold")})]
-    if name == "packet" and values:
+    if name in _STOPS and not values:
+        return [_STOPS[name]]
+    if name == "hold":
+        raise InputError("hold takes no value, and lasts until `resume`. Nothing was queued.")
+    if name == "packet":
         return [words.unsigned_packet("".join(values))]
     if name == "approve" and not values:
         plan = history.awaiting
         if plan is None:
             raise InputError("no plan awaits approval, by the telemetry so far")
         return [("approve", {"maneuver": plan["maneuver"]})]
-    return words.parse_commands(name, values, bare=True)
+    return words.parse_commands(name, values, bare=True, others=_OWN_WORDS)
 
 
 def _cancel(history: History, values: Sequence[str]) -> list[Entry]:

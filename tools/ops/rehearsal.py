@@ -8,7 +8,7 @@ from nodekeeper.hil.bench.radio import Radio
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import Archive
 from nodekeeper.hil.ground.packets import Packet
-from nodekeeper.hil.ground.wording import command_sentence
+from nodekeeper.hil.ground.wording import command_sentence, off_grid
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.model import ReentryError
@@ -102,9 +102,8 @@ def _loss_of_track(heard: list[Packet], errors_m: list[float], box_m: float) -> 
         return f"none of its {len(decisions)} plans could burn.{why}"
     quarter = len(errors_m) // 8 * 2  # even, since the two kinds of node differ
     if quarter and abs(errors_m[-1]) > max(box_m, abs(errors_m[-1 - quarter])):
-        side = "east" if errors_m[-1] > 0 else "west"
         return (
-            f"the track ends {abs(errors_m[-1]):,.0f} m {side} of its grid, outside its box of "
+            f"the track ends {off_grid(errors_m[-1])} of its grid, outside its box of "
             f"±{box_m:,.0f} m, and still moves away. If it needs longer to turn, give --days.{why}"
         ).rstrip(".")
     return None

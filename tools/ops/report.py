@@ -1,12 +1,13 @@
 """The status as one page, verdict first."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from nodekeeper.hil.ground.packets import WEEK_S
-from nodekeeper.hil.ground.wording import command_sentence, when
+from nodekeeper.hil.ground.wording import command_sentence, off_grid, when
 from nodekeeper.host_sim.frames import Array
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.ops.history import History
@@ -43,9 +44,8 @@ def figures(status: Status) -> list[Figure]:
     summary, forecast = status.summary, status.forecast
     found = []
     if summary["error_m"] is not None:
-        side = "east" if summary["error_m"] > 0 else "west"
         box = f"its box is ±{summary['box_m']:,.0f} m"
-        found.append(Figure("Track", f"{abs(summary['error_m']):,.0f} m {side}", box))
+        found.append(Figure("Track", off_grid(summary["error_m"]), box))
         settle_days = status.history.scenario.requirements.settle_days
         since = f"after {settle_days:g} days' settling" if 0 < settle_days < summary["days"] else ""
         found.append(Figure("Worst error", f"{summary['max_abs_error_m']:,.0f} m", since))
@@ -100,8 +100,7 @@ def _newest_first(table: Table, noun: str) -> list[Block]:
     """The rest are folded away, and the oldest are left to the archive."""
     rows = table.rows[::-1]
     shown, folded = (
-        Table(table.columns, part, table.numeric, table.prose)
-        for part in (rows[:_OPEN_ROWS], rows[_OPEN_ROWS:_MOST_ROWS])
+        replace(table, rows=part) for part in (rows[:_OPEN_ROWS], rows[_OPEN_ROWS:_MOST_ROWS])
     )
     title = f"{len(folded.rows):,} earlier {noun}" + (
         f", of {len(rows):,}" if rows[_MOST_ROWS:] else ""
@@ -152,21 +151,22 @@ def _burns(status: Status) -> Section | None:
     history = status.history
     rows: list[Sequence[str | Mark]] = [
         [
-            when(burn.start_gps_s),
+            when(burn.start_gps_s).removesuffix(" UTC")
+            + ", to come" * (burn.start_gps_s > history.now_gps_s),
             str(burn.maneuver),
             f"{burn.duration_s:.2f}",
             f"{burn.delta_v_mps * 1e3:.2f}",
             f"{burn.delta_v_mps * burn.direction_rtn[1] * 1e3:+.2f}",
-            Mark("neutral", "to come") if burn.start_gps_s > history.now_gps_s else "",
         ]
         for burn in history.burns
         if burn.duration_s
     ]
     if not rows:
         return None
-    columns = ["Start", "Maneuver", "Length (s)", "Δv (mm/s)", "Along the track", ""]
+    columns = ["Start (UTC)", "Plan", "Length (s)", "Δv (mm/s)", "Along the track"]
     text = Text("Each Δv is the commanded one, times the thrust that the computer then estimated.")
-    return Section("Burns", [text, *_newest_first(Table(columns, rows, (1, 2, 3, 4)), "burns")])
+    table = Table(columns, rows, numeric=(1, 2, 3, 4), dates=[0])
+    return Section("Burns", [text, *_newest_first(table, "burns")])
 
 
 def _propellant(status: Status) -> Section | None:

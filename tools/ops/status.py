@@ -10,7 +10,7 @@ import numpy as np
 from nodekeeper.hil.ground import queue
 from nodekeeper.hil.ground.archive import Entry
 from nodekeeper.hil.ground.packets import WEEK_S
-from nodekeeper.hil.ground.wording import command_sentence, when
+from nodekeeper.hil.ground.wording import command_sentence, off_grid, when
 from nodekeeper.host_sim.frames import GM_M3PS2
 from nodekeeper.host_sim.timescale import DAY_S, iso_utc
 from nodekeeper.tools.ops.history import Burn, History
@@ -179,7 +179,7 @@ class Status:
         if estimates and history.mode == "hold" and abs(estimates[-1]["error_mm"]) > 1e3 * box_m:
             error_m = estimates[-1]["error_mm"] / 1e3
             found.append(
-                f"The track is {abs(error_m):,.0f} m {'east' if error_m > 0 else 'west'} of its "
+                f"By the onboard estimate, the track is {off_grid(error_m)} of its "
                 f"grid, outside its box of ±{box_m:,.0f} m."
             )
         last = history["decision"][-1] if history["decision"] else None
@@ -228,6 +228,9 @@ class Status:
         for event in recent:
             if event.choice("event") not in _ROUTINE_EVENTS:
                 by_name.setdefault(event.choice("event"), []).append(event)
+        lost, back = by_name.get("node_missed", []), history.events("navigation_back")
+        if len(lost) == 1 and back and back[-1].gps_s > lost[0].gps_s:  # one gap, and it is over
+            del by_name["node_missed"]
         return [
             f"{when(alike[-1].gps_s)}: {event_sentence(alike[-1])}"
             + (f" ({len(alike)} such events in two days.)" if len(alike) > 1 else "")

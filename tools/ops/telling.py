@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from nodekeeper.hil.ground.archive import Entry
 from nodekeeper.hil.ground.holdings import Holdings
-from nodekeeper.hil.ground.wording import command_sentence, when
+from nodekeeper.hil.ground.wording import command_sentence, off_grid, when
 from nodekeeper.host_sim.thruster import STANDARD_GRAVITY_MPS2
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools.ops.plan import Upload
@@ -50,7 +50,7 @@ def rehearsal_line(rehearsal: Rehearsal) -> str:
     if not rehearsal.errors_m:
         return f"{line}, and the grid was not yet reached."
     first_m, last_m = rehearsal.errors_m[0], rehearsal.errors_m[-1]
-    return f"{line}; the track went from {first_m:+,.0f} to {last_m:+,.0f} m (east)."
+    return f"{line}; the track went from {off_grid(first_m)} to {off_grid(last_m)}."
 
 
 def prediction_lines(prediction: Prediction) -> list[str]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from difflib import get_close_matches
 from pathlib import Path
 
 from nodekeeper.hil import dictionary
@@ -21,18 +22,24 @@ from nodekeeper.host_sim.timescale import utc_to_gps_s
 _SPANS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 
-def parse_commands(name: str, values: Sequence[str], bare: bool = False) -> list[Command]:
+def parse_commands(
+    name: str, values: Sequence[str], bare: bool = False, others: Sequence[str] = ()
+) -> list[Command]:
     """Read `set KEY=VALUE…`, `rules FILE`, or a command and its fields.
 
     A field takes its integer under its own name, and real units under its real name. If `bare`,
-    values may have no name. They are then in real units, in the order of the fields.
+    values may have no name. They are then in real units, in the order of the fields. `others` are
+    the words that the caller reads itself, for the advice on a mistyped one.
     """
     name = name.lower().replace("-", "_")
     if name == "rules":
         return _rule_commands(values)
     known = {kind.name: kind for kind in dictionary.load().group("command")}
     if name not in ("set", *known):
-        raise InputError(f"unknown command {name!r}; use set, rules, {', '.join(known)}")
+        names = [*others, "set", "rules", *known]
+        close = get_close_matches(name, names, 1)
+        advice = f"did you mean {close[0]}?" if close else f"use {', '.join(names)}"
+        raise InputError(f"unknown command {name!r}; {advice}")
     if name != "set":
         return [(name, _fields(known[name], values, bare))]
     if not values:

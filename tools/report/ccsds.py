@@ -4,6 +4,7 @@ Both are Earth-fixed, because the world's inertial frame is not one that other t
 """
 
 import math
+import unicodedata
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
@@ -108,7 +109,8 @@ def header_lines(kind: str, comments: list[str]) -> list[str]:
 
 def _metadata(name: str) -> list[str]:
     # The standard allows printable ASCII, and reads square brackets as a unit.
-    letters = (c if " " <= c <= "~" and c not in "[]" else " " for c in name)
+    plain = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    letters = (c if " " <= c <= "~" and c not in "[]" else " " for c in plain)
     name = " ".join("".join(letters).split()) or "UNKNOWN"
     return [
         f"OBJECT_NAME = {name}",

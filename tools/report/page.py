@@ -64,6 +64,8 @@ class Table:
     """The columns that are aligned to the right."""
     prose: Sequence[int] = ()
     """The columns that take up the spare width; the others then stay on one line."""
+    dates: Sequence[int] = ()
+    """The columns that may wrap after their date, but not inside it."""
 
 
 class Axis(NamedTuple):

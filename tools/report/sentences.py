@@ -92,6 +92,8 @@ def event_sentence(event: Packet) -> str:
     text = declared.events[name].text
     if any(f"{angle} {{}}" in text for angle in ("longitude", "inclination")):
         shown = f"{value / ANGLE_PER_DEG:.4f}°"
+    if name.startswith("flux_"):
+        text = text.replace("{} tenths", f"{value / 10:g} sfu")
     return text.replace("{}", shown) + "."
 
 

@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from nodekeeper.hil import dictionary
 from nodekeeper.hil.ground import packets
 from nodekeeper.host_sim.timescale import DAY_S
 from nodekeeper.tools import api
@@ -25,6 +26,19 @@ model_noise_m = 3
 box_m = 300
 """
 HEARD_DAYS = 1.5
+LINES_OF_THE_DATE = """cell => {
+    const text = cell.firstChild, at = text.data.search(/\\d/), date = new Range();
+    date.setStart(text, at);
+    date.setEnd(text, at + 10);
+    return date.getClientRects().length;
+}"""
+
+
+def event(name, gps_s, count=0):
+    number = dictionary.load().choices["event"].index(name)
+    time = divmod(round(gps_s), packets.WEEK_S)
+    raw = b"\0" + packets.pack("event", *time, number, 5, count=count)[1:-2]  # as telemetry
+    return packets.decode(raw + packets.crc16(raw).to_bytes(2))
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +83,38 @@ def test_status_agrees_with_the_truth_however_the_packets_came(
     assert 25 - status["propellant_kg"] == pytest.approx(25 - craft.propellant_kg, rel=0.05)
     drag_kg_per_day = craft.drag_delta_v_mps / 2 * 230 / (275 * 9.81)
     assert status["propellant_days"] == pytest.approx(25 / drag_kg_per_day, rel=0.15)
-    assert open_in_browser(tmp_path / "sat/report.html").locator("h1").inner_text() == "<b>sat</b>"
+    page = open_in_browser(tmp_path / "sat/report.html")
+    assert page.locator("h1").inner_text() == "<b>sat</b>"
+    page.set_viewport_size({"width": 375, "height": 800})
+    assert page.locator("td.date").first.evaluate(LINES_OF_THE_DATE) == 1
+
+
+@pytest.mark.parametrize("events", [("safe_mode", "resumed"), ("resumed", "safe_mode")])
+@pytest.mark.parametrize("arrival", [1, -1])
+def test_of_two_events_in_one_second_the_later_one_stands(ops, ingest, flown, events, arrival):
+    report = next(p for p in flown[1].flown.flight.bus.telemetry[::-1] if p.name == "housekeeping")
+    heard = [report, *(event(name, report.gps_s, count) for count, name in enumerate(events))]
+    ingest(heard[::arrival])
+    assert ("In safe mode" in ops("status")[1]) == (events[-1] == "safe_mode")
+
+
+def test_one_missed_node_needs_attention_only_until_the_next(ops, ingest, flown):
+    report = next(p for p in flown[1].flown.flight.bus.telemetry[::-1] if p.name == "housekeeping")
+    ingest([report, event("node_missed", report.gps_s)])
+    assert "No usable node" in ops("status")[1]
+    ingest([event("navigation_back", report.gps_s + 3000)])
+    assert "No usable node" not in ops("status")[1]
+
+
+def test_a_slip_in_a_burns_year_is_refused(ops, ingest, flown):
+    ingest(flown[1].flown.flight.bus.telemetry[:100])
+    assert "over 90 days" in ops("send", "burn", "0.1", "--at", "2042-08-02T00:00")[2]
+
+
+def test_the_first_plan_takes_the_scenarios_own_orbit_file(ops, flown, tmp_path):
+    text = SCENARIO.replace("start = 2024-08-01", f'start_from = "{flown[0] / "start.opm"}"')
+    (tmp_path / "sat/scenario.toml").write_text(text)
+    assert "From the OPM file" in ops("plan", "--days=0.25")[1]
 
 
 def test_a_gap_is_shown_and_its_burns_are_still_counted(ops, ingest, flown):

@@ -123,6 +123,40 @@ def test_a_second_pass_at_once_is_refused_before_it_opens_a_port(ops, tmp_path):
         assert "another `ops pass`" in ops("pass", "--port", tmp_path / "no port")[2]
 
 
+def test_a_broken_scenario_does_not_keep_a_stop_from_leaving(ops, bench, tmp_path):
+    (tmp_path / "sat/scenario.toml").write_text("[control")
+    assert ops("send", "hold")[0] == 0
+    with served(bench.target, "tcp") as port:
+        assert ops("pass", "--port", port)[0] == 0
+
+
+def test_a_missing_key_file_is_named(ops, bench, tmp_path):
+    ops("send", "key", tmp_path / "new.key")
+    with served(bench.target, "tcp") as port:
+        assert ops("pass", "--port", port)[0] == 0
+        (tmp_path / "new.key").unlink()
+        assert f"{tmp_path / 'new.key'} is missing" in ops("pass", "--port", port)[2]
+
+
+def test_a_burn_that_replaces_another_or_will_be_refused_is_queued_with_a_warning(ops):
+    def order():
+        return ops("send", "burn", "0.01", "--at", "2030-01-01T00:00")[1]
+
+    assert "Warning" not in order()
+    assert "replaces the burn of command 1" in order()
+    ops("send", "hold")
+    assert "safe mode will refuse it" in order()
+    ops("send", "set", "inhibit=true")
+    assert "burns are inhibited" in order()
+
+
+def test_status_lists_every_command_that_an_operator_has_queued(ops):
+    ops("send", "rules", "crisp")
+    ops("send", "set", "box_m=300", "kr=0.002", "lowering=true")
+    ops("send", "initialize")
+    assert "forget all" in ops("status")[1]
+
+
 def test_a_command_can_be_taken_back_and_another_systems_can_be_queued(ops):
     built = packets.encode_command("flux", bytes(32), 1, flux_dsfu=1525)[:-38] + bytes(38)
     assert "152.5 sfu" in ops("send", "packet", built.hex())[1]
@@ -134,6 +168,11 @@ def test_a_command_can_be_taken_back_and_another_systems_can_be_queued(ops):
     ("words", "cause"),
     [
         ("send fire", "unknown command"),
+        ("send hlod", "did you mean hold?"),
+        ("send hold now", "hold takes no value"),
+        ("send flux 1500", "use 50 to 400"),
+        ("send propellant 500", "more than the scenario's full tank"),
+        ("pass --port 127.0.0.1:5005", "names no protocol"),
         ("send set box=3", "did you mean box_m"),
         ("send turn 7", "use -5 to 5"),
         ("send flux nan", "use a number"),

@@ -29,7 +29,7 @@ def test_the_oem_reads_back_as_the_truth_even_within_burns(flight, tmp_path):
     errors = orbit.states_at(times_gps_s) - spacecraft.states_at(times_gps_s, "ecef")
     assert len(burning_gps_s) > 2
     assert np.abs(errors[:, :3]).max() < 0.05
-    assert orbit.name == "Sat META_STOP km"
+    assert orbit.name == "Sat META_STOP km e"
 
 
 def test_the_opm_holds_the_start_and_every_burn(flight, tmp_path):
