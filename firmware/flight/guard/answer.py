@@ -107,6 +107,10 @@ class Answer:
             return 0 if self.burns else credit_umps
         return credit_umps - self._exposed_umps()
 
+    def _is_weak(self) -> bool:
+        """Whether a whole orbit of thrust is less than the limit."""
+        return self.stuck_umps < self.limit_umps // 2
+
     def _exposed_umps(self) -> int:
         """Burns that did nothing are lost once. Those that worked backward are lost twice."""
         return 2 * min(self.short_umps, self.spent_umps)
@@ -215,8 +219,10 @@ class Answer:
         else:
             self.short_umps = min(short_umps - noise_umps // 4, _LARGEST_UMPS)
         loss_umps, found = (asked_umps - gained_umps) // orbits, NOTHING
-        # A weak thruster never outgrows drag, so its failure shows only as a steady sinking.
-        sinking = asked_umps >= 0 and self.ledger.stirred_umps
+        # A weak thruster never outgrows drag, so its failure shows only as a sinking that proven
+        # drag does not explain.
+        sinking = asked_umps >= 0 and self.ledger.stirred_umps and self._is_weak()
+        sinking = sinking and self.drag_umps > self.proven_umps + self.proven_umps // 2
         self.sunk_umps = max(self.sunk_umps - gained_umps // 2, 0) if sinking else 0
         if self.ledger.stirred_umps == 0:
             if self.spent_umps:
