@@ -70,8 +70,7 @@ class Guidance:
         if apid == codes.APID_BURN_ACK:
             self.sequencer.confirm(u16(packet, codes.BURN_ACK_AT_BURN))
         elif apid == codes.APID_CUTOFF_ACK:
-            self.valve.confirm()
-            if packet[codes.CUTOFF_ACK_AT_WAS_OPEN]:
+            if self.valve.confirm() and packet[codes.CUTOFF_ACK_AT_WAS_OPEN]:
                 self.guard.see_valve_open(self.arbiter.last_burn_s)
                 return self.enforce()
         elif apid == codes.APID_POWER:

@@ -40,9 +40,12 @@ class Valve:
     def is_shutting(self) -> bool:
         return self.from_s <= self.clock.now_s + 1
 
-    def confirm(self) -> None:
-        if self.is_shutting():
+    def confirm(self) -> bool:
+        """Take a `cutoff_ack`. Return whether one was awaited."""
+        awaited = self.is_shutting()
+        if awaited:
             self.from_s = NEVER_S
+        return awaited
 
     def run(self) -> None:
         now_s = self.clock.now_s
