@@ -68,7 +68,7 @@ def test_a_sinking_orbit_is_advised_to_climb_and_nothing_is_fired(orbits):
     advice = result.summary["advice"][0]
     assert (advice["verdict"], advice["along_track_mps"] > 0) == ("advised", True)
     assert not any(packet.name == "burn" for packet in result.telemetry)
-    assert replay(orbit, settings={"control.box_m": 20000}).advice == []
+    assert replay(orbit, settings={"control.box_m": 20000, "thruster.thrust_n": 1}).advice == []
 
 
 @pytest.mark.parametrize("faults", [{"noise_m": 100}, {"jitter_s": 0.3}], ids=str)
