@@ -14,6 +14,8 @@ from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.bench.c_baseline import CROSSED, build_c_baseline
 from nodekeeper.tools.bench.streams import Step, Stream
 
+_TICKS_TO_REPORT = 20  # the clock's step is confirmed, and a missed node has its turn
+
 
 @dataclass(frozen=True)
 class Counted:
@@ -149,8 +151,8 @@ def _ask_about_the_machine(target: CountingQemuTarget, steps: list[Step]) -> Pac
     last = next(step for step in reversed(steps) if step.names[0] == "time")
     tick = packets.Deframer().feed(last.data)[0]
     week = int.from_bytes(tick[HEADER_BYTES:][:2]) + 1
-    for tow_ms in (WEEK_S * 500, WEEK_S * 500 + 1000):
-        target.write(packets.frame(packets.pack("time", week, tow_ms)))
+    for second in range(_TICKS_TO_REPORT):
+        target.write(packets.frame(packets.pack("time", week, WEEK_S * 500 + 1000 * second)))
     return next(reply for reply in _decode(_take_output(target)) if reply.name == "machine")
 
 
