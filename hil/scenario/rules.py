@@ -28,13 +28,13 @@ class RuleTable:
 def compile_rules(text: str) -> RuleTable:
     """Compile rules, or the rulebook of that name. Raise InputError at the first bad line."""
     compiler = _Compiler()
-    compiler.read(_rulebook("terms"))
+    compiler.read(rulebook("terms"))
     name = text.strip().lower()
-    compiler.read(_rulebook(name) if name in RULEBOOKS else text)
+    compiler.read(rulebook(name) if name in RULEBOOKS else text)
     return compiler.table()
 
 
-def _rulebook(name: str) -> str:
+def rulebook(name: str) -> str:
     return files("nodekeeper.hil.scenario").joinpath("rulebooks", f"{name}.txt").read_text("utf-8")
 
 

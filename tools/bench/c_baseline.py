@@ -21,6 +21,7 @@ def build_c_baseline() -> Path:
     codes = read_codes((FLIGHT / "generated/codes.py").read_bytes())
     files = read_files(BOARD, "port.h") | read_files(BOARD, "stm32/*")
     files["fix_path.c"] = Path(__file__).with_name("fix_path.c").read_bytes()
+    del codes["BACKLOG_BYTES"]  # that packet's length; port.h has the name for the buffer's
     files["codes.h"] = "".join(f"#define {name} ({n})\n" for name, n in codes.items()).encode()
 
     def compile_all(folder: Path) -> None:

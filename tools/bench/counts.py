@@ -78,7 +78,7 @@ def measure(stream: Stream) -> LawFigures:
     worst = max(running, key=lambda item: item.instructions)
     replies = [reply.name for item in ours for reply in item.replies]
     return LawFigures(
-        scenario=stream.scenario,
+        scenario=stream.flown.name,
         days=stream.days,
         drag_factor=stream.drag_factor,
         steps=len(ours),
@@ -110,6 +110,7 @@ def replay(target: CountingQemuTarget, steps: Sequence[Step]) -> list[Counted]:
     instructions = target.executed_instructions()
     for step in steps:
         before, programmed = instructions, target.programmed_bytes
+        target.set_flash_dead(step.flash_dead)
         target.write(step.data)
         instructions = target.executed_instructions()
         programmed = target.programmed_bytes - programmed

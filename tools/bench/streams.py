@@ -26,12 +26,13 @@ class Step:
 
     data: bytes
     names: tuple[str, ...]
+    flash_dead: bool = False
 
 
 @dataclass(frozen=True)
 class Stream:
     law: str
-    scenario: str
+    flown: Scenario
     days: float
     drag_factor: int
     steps: list[Step]
@@ -39,7 +40,11 @@ class Stream:
 
 def record(law: str) -> Stream:
     """Fly a built-in scenario that uses the law, until it has planned and for two orbits more."""
-    scenario = _scenario_for(law).model_copy(update={"flux": _FLUX_SFU})
+    return until_it_plans(_scenario_for(law), law)
+
+
+def until_it_plans(scenario: Scenario, law: str) -> Stream:
+    scenario = scenario.model_copy(update={"flux": _FLUX_SFU})
     for days, drag in _TRIES:
         spacecraft = scenario.spacecraft
         spacecraft = spacecraft.model_copy(update={"area_m2": drag * spacecraft.area_m2})
@@ -47,15 +52,22 @@ def record(law: str) -> Stream:
         changed = scenario.model_copy(
             update={"spacecraft": spacecraft, "command": (*scenario.command, stay_on), "fault": ()}
         )
-        with tempfile.TemporaryDirectory() as folder, UnixTarget() as target:
-            uplink = Path(folder) / "uplink.bin"
-            flown = prepare(changed, days + _ALWAYS_ON_DAYS).fly(target, uplink_file=uplink).flown
-            steps = split_steps(uplink.read_bytes())
-        if flown.stopped_by:
-            raise flown.stopped_by
-        if law == "none" or any(reply.name == "decision" for reply in flown.flight.bus.telemetry):
-            return Stream(law, scenario.name, days + _ALWAYS_ON_DAYS, drag, steps)
+        steps, planned = fly(changed, days + _ALWAYS_ON_DAYS)
+        if planned or law == "none":
+            flown = changed.model_copy(update={"command": scenario.command})
+            return Stream(law, flown, days + _ALWAYS_ON_DAYS, drag, steps)
     raise ToolError(f"the {law} law made no plan in {days} days of {scenario.name}.")
+
+
+def fly(scenario: Scenario, days: float) -> tuple[list[Step], bool]:
+    """Return what the computer received, and whether it planned."""
+    with tempfile.TemporaryDirectory() as folder, UnixTarget() as target:
+        uplink = Path(folder) / "uplink.bin"
+        flown = prepare(scenario, days).fly(target, uplink_file=uplink).flown
+        steps = split_steps(uplink.read_bytes())
+    if flown.stopped_by:
+        raise flown.stopped_by
+    return steps, any(reply.name == "decision" for reply in flown.flight.bus.telemetry)
 
 
 def split_steps(uplink: bytes) -> list[Step]:
@@ -74,13 +86,17 @@ def split_steps(uplink: bytes) -> list[Step]:
 
 
 def _scenario_for(law: str) -> Scenario:
-    """Return the shortest built-in scenario that flies the law, or else the shortest that can."""
+    """Return the shortest built-in scenario that flies the law, or else the shortest that can.
+
+    Those in the real world come last, because they are slower to prepare.
+    """
     default = dictionary.load().parameters["law"].default
     scenarios = {name: load_scenario(name) for name in built_in_names()}
 
-    def rank(name: str) -> tuple[bool, float]:
+    def rank(name: str) -> tuple[bool, bool, float]:
         scenario = scenarios[name]
-        return scenario.control.get("law", default) != law, scenario.days or 0
+        is_real = scenario.environment.model == "real"
+        return scenario.control.get("law", default) != law, is_real, scenario.days or 0
 
     for name in sorted(scenarios, key=rank):
         with suppress(InputError):  # as for a law that needs a leader, where there is none
