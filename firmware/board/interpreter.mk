@@ -12,10 +12,9 @@ $(PY_BUILD)/objtype.o: private CFLAGS += -include rom.h -DEXPORT_SLOTS
 # Let each bytecode end with its own jump to the next.
 $(PY_BUILD)/vm.o: private CFLAGS += -fno-crossjumping --param=max-goto-duplication-insns=40
 
-# No step of a flight comes here.
-COLD = builtinimport modsys modstruct mpprint objdict objexcept objgenerator objmodule objstr \
-       parsenum qstr vstr
-$(COLD:%=$(PY_BUILD)/%.o): private CFLAGS += -Os
+# A step spends its time in these. The rest is compiled for size.
+HOT = binary cstack map nativeglue nlr nlrthumb obj objfun runtime vm
+$(filter-out $(HOT:%=$(PY_BUILD)/%.o),$(PY_CORE_O)): private CFLAGS += -Os
 
 OURS = interpreter.c modboard.c shortcuts.c $(wildcard $(MACHINE)/*.c)
 THEIRS = shared/runtime/gchelper_generic.c

@@ -8,10 +8,11 @@ from flight.computer import Computer
 
 
 def serve(computer: Computer) -> None:
+    poll = computer.poll
     gc.collect()
     micropython.heap_lock()
     while True:
-        computer.poll()
+        poll()
 
 
 serve(Computer(board))

@@ -63,8 +63,14 @@ static mp_obj_t kernel_root(size_t count, const mp_obj_t *args) {
         return MP_OBJ_NEW_SMALL_INT(0);
     }
     uint64_t square = (uint64_t)sum;
-    uint32_t floor = 0;
-    for (uint32_t bit = 1u << (63 - __builtin_clzll(square)) / 2; bit != 0; bit >>= 1) {
+    // Newton's method gives the root of the top 32 bits, and trial the bits that are left.
+    unsigned bits = 64 - (unsigned)__builtin_clzll(square), left = bits > 32 ? (bits - 31) / 2 : 0;
+    uint32_t top = (uint32_t)(square >> 2 * left), floor = 1u << ((bits + 1) / 2 - left);
+    for (uint32_t next; (next = (floor + top / floor) / 2) < floor;) {
+        floor = next;
+    }
+    floor <<= left;
+    for (uint32_t bit = 1u << left >> 1; bit != 0; bit >>= 1) {
         uint32_t trial = floor | bit;
         if ((uint64_t)trial * trial <= square) {
             floor = trial;
@@ -88,6 +94,7 @@ static MP_DEFINE_CONST_FUN_OBJ_3(sha256_obj, kernel_sha256);
 
 static unsigned crc16(const uint8_t *data, size_t length, const uint8_t *table) {
     unsigned high = 0xFF, low = 0xFF;
+#pragma GCC unroll 4
     for (const uint8_t *end = data + length; data != end; data++) {
         const uint8_t *step = table + (high ^ *data);
         high = low ^ step[0];
@@ -130,6 +137,10 @@ static mp_obj_t kernel_deframe(size_t count, const mp_obj_t *args) {
             phase = SPOILED;
         } else if (phase == INSIDE && byte != ESCAPE) {
             packet[fill++] = byte;
+            size_t end = MIN(length, read + capacity - fill);  // Most bytes follow in a run.
+            while (read < end && chunk[read] != END && chunk[read] != ESCAPE) {
+                packet[fill++] = chunk[read++];
+            }
         } else if (phase == INSIDE) {
             phase = ESCAPING;
         } else if (phase == ESCAPING && (byte == ESCAPED_END || byte == ESCAPED_ESCAPE)) {

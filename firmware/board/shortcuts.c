@@ -19,6 +19,7 @@ mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint8_t *hint) {
 
 // MicroPython fills its hash tables to the brim, so a scan is the quickest proof of absence.
 static inline bool lacks(const mp_map_t *map, qstr name) {
+#pragma GCC unroll 8
     for (const mp_map_elem_t *entry = map->table + map->alloc; entry != map->table;) {
         if ((--entry)->key == MP_OBJ_NEW_QSTR(name)) {
             return false;

@@ -262,5 +262,5 @@ class Commands:
         if self.table_fault:
             return codes.RESULT_BAD_TABLE
         self.events.report(codes.EVENT_TABLE_ACTIVATED, table)
-        self.sequencer.reconsider()
+        self.guidance.has_news = self.sequencer.is_held()
         return codes.RESULT_ACCEPTED

@@ -85,35 +85,31 @@ class Computer:
     def poll(self) -> None:
         """Wait briefly for bytes, and deal with every packet that they complete."""
         board, link = self.board, self.link
+        chunk, state = link.chunk, link.state
         board.feed_watchdog()
-        length = board.read(link.chunk)
+        length = board.read(chunk)
         while length:
             packet = link.packet
-            size = int(deframe(link.chunk, length, packet, link.state, CRC_TABLE))
+            size = int(deframe(chunk, length, packet, state, CRC_TABLE))
             if size == 0:
                 return
-            apid = int(apid_of(packet, size))
-            if apid == int(codes.APID_FIX) and size == int(codes.FIX_BYTES):
-                if self.navigator.take_fix():
-                    self._take_node(self.navigator.node)
-            elif apid == int(codes.APID_TIME):
-                self._take_tick()
+            tow_s = -1
+            if size == int(codes.TIME_BYTES):
+                clock = self.clock
+                tow_s = int(take_ordinary_tick(packet, clock.tick))
+            if tow_s >= 0:
+                now_s = int(clock.week_start_s) + tow_s
+                clock.now_s = now_s
+                if now_s >= int(self.due_s):
+                    self._work()
             else:
-                self._take_other(apid)
-            if not link.state[READ]:
+                apid = int(apid_of(packet, size))
+                if apid != int(codes.APID_FIX) or size != int(codes.FIX_BYTES):
+                    self._take_other(apid)
+                elif self.navigator.take_fix():
+                    self._take_node(self.navigator.node)
+            if not state[READ]:
                 return
-
-    @micropython.viper
-    def _take_tick(self) -> None:
-        clock = self.clock
-        tow_s = int(take_ordinary_tick(self.link.packet, clock.tick))
-        if tow_s < 0:
-            self._take_odd_tick()
-            return
-        now_s = int(clock.week_start_s) + tow_s
-        clock.now_s = now_s
-        if now_s >= int(self.due_s):
-            self._work()
 
     def _take_odd_tick(self) -> None:
         clock, packet = self.clock, self.link.packet
@@ -192,6 +188,8 @@ class Computer:
         packet = link.packet
         if codes.FIRST_COMMAND <= apid <= codes.LAST_COMMAND:
             self._take_command(apid)
+        elif apid == codes.APID_TIME:
+            self._take_odd_tick()
         elif apid == codes.APID_SYNC and packet[5] == codes.SYNC_BYTES - 7:
             idle_s = clamp(self.due_s - self.clock.now_s, 1, _LONGEST_IDLE_S)
             self.down.ready(u16(packet, codes.SYNC_AT_TOKEN), idle_s)
@@ -221,10 +219,14 @@ class Computer:
         # Only the owner can cause a save, so a forger cannot wear the flash out. The counter is
         # saved last: a command cut short by a reset can be sent again.
         memory = self.memory
-        if genuine:
-            stored = memory.erase() if apid == codes.APID_INITIALIZE else memory.save_all()
-        else:
+        if not genuine:
             stored = memory.is_stored()
+        elif apid == codes.APID_INITIALIZE:
+            stored = memory.erase()
+        elif apid == codes.APID_RECALL:  # only the counter has changed
+            stored = memory.save_settings() and memory.catch_up()
+        else:
+            stored = memory.save_all()
         if not stored and (result == codes.RESULT_ACCEPTED or result == codes.RESULT_REPLAYED):
             result = codes.RESULT_NOT_STORED
         known = result != codes.RESULT_FORGED and signing.is_newest()
@@ -241,7 +243,7 @@ class Computer:
         packet, is_timed = self.link.packet, apid == codes.APID_TIMED
         if is_timed:
             apid = packet[codes.TIMED_AT_COMMAND]
-        if apid == codes.APID_RESUME and self.health.safe and not self.memory.save_all():
+        if apid == codes.APID_RESUME and self.health.safe and not self.memory.catch_up():
             return codes.RESULT_NOT_NOW  # no later stop could be kept, nor this counter
         if is_timed:
             return self.commands.schedule(packet)

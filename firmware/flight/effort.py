@@ -9,7 +9,6 @@ from .numeric.viper import const
 
 STEP = const(400)  # which leaves room for a save, and for the spacecraft's reports
 PROPOSAL = const(280)
-BURN = const(150)  # to commit one or take it back, less its score
 REPORTS = const(50)
 
 

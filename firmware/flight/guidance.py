@@ -3,7 +3,7 @@
 A turn is too long for one step, so it takes a few ticks: see effort.py.
 """
 
-from .effort import BURN, PROPOSAL, REPORTS, STEP
+from .effort import PROPOSAL, REPORTS, STEP
 from .generated import codes
 from .laws.follower import Follower
 from .laws.law import Law
@@ -26,8 +26,9 @@ _MANEUVER_MASK = const(0xFFFFFF)
 # What comes next in a turn. None of it is saved until the turn is over.
 _OVER = const(0)
 _MEASURE = const(1)
-_PLAN = const(2)
-_SEARCH = const(3)
+_WATCH = const(2)
+_PLAN = const(3)
+_SEARCH = const(4)
 
 
 class Guidance:
@@ -62,6 +63,7 @@ class Guidance:
         self.effort = parts.effort
         self.stage = _OVER
         self.node: Node | None = None  # of the turn; None if it did not come, or is not believed
+        self.believed = False
         self.has_news = False  # for the burn that the thruster holds
 
     def receive(self, packet: bytearray) -> bool:
@@ -125,7 +127,7 @@ class Guidance:
 
     def _run_burn(self) -> bool:
         sequencer, burn_number = self.sequencer, self.sequencer.burn_number
-        self.effort.spend(BURN + self.engine.work)
+        self.effort.spend(STEP)
         changed = self.clock.now_s >= self._order_due_s() and self._obey()
         changed = self.enforce() or changed
         if sequencer.run():
@@ -145,7 +147,9 @@ class Guidance:
         self.stage = _OVER
         try:
             if stage == _MEASURE:
-                self._measure(self.node, law)
+                self._measure(self.node)
+            elif stage == _WATCH:
+                self._watch(self.node, law)
             elif stage == _SEARCH:
                 self._decide()
             elif stage == _OVER:
@@ -233,15 +237,20 @@ class Guidance:
         """Whether the plan under way could move a node by more than the receiver's lead."""
         return self.sequencer.is_busy() and self.plan.delta_v_umps() > _UPSETS_TIMING_UMPS
 
-    def _measure(self, node: Node | None, law: Law) -> None:
-        track = self.track
-        believed = node is not None and track.take(node, self.sequencer.commanded())
+    def _measure(self, node: Node | None) -> None:
+        self.believed = node is not None and self.track.take(node, self.sequencer.commanded())
         if node is None:
-            track.miss()
+            self.track.miss()
+        self.stage = _WATCH
+
+    def _watch(self, node: Node | None, law: Law) -> None:
+        """Show the measured node to each part that follows the orbit."""
+        track = self.track
+        if node is None:
             self.guard.miss()
         elif self.grid.mode != codes.MODE_IDLE:
             self.guard.see(node, self.grid.mode == codes.MODE_HOLD)
-        if node and believed:
+        if node and self.believed:
             if self.plane.measure(node, track.turned_s):
                 self.turn.watch_local_time()
                 self.plane.report(node.time_s)

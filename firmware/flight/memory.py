@@ -97,7 +97,7 @@ class Memory:
 
     def save_state(self) -> bool:
         """Return whether flash is now current. Settings that it did not take are tried again."""
-        return self.state.save(self.state.parts) and (self.settings.stored or self.save_settings())
+        return self.state.save(self.state.parts) and self.settings.catch_up()
 
     def save_settings(self) -> bool:
         return self.settings.save(self.settings.parts)
@@ -109,6 +109,10 @@ class Memory:
         """
         stored = self.state.save(self.state.parts)
         return self.save_settings() and stored
+
+    def catch_up(self) -> bool:
+        """Try again whatever flash did not take, and return whether it is now current."""
+        return self.state.catch_up() and self.settings.catch_up()
 
     def is_stored(self) -> bool:
         return self.state.stored and self.settings.stored

@@ -13,7 +13,7 @@ from nodekeeper.hil.builder import rom
 from nodekeeper.hil.builder.freeze import fold, read_codes
 from nodekeeper.hil.builder.keys import bench_key
 from nodekeeper.hil.builder.laws import is_partial, keep_only, prune
-from nodekeeper.hil.builder.merge import MAIN, merge, trace_back
+from nodekeeper.hil.builder.merge import MAIN, merge, read_native, trace_back
 from nodekeeper.hil.builder.micropython import micropython_tree
 from nodekeeper.hil.builder.shell import announce, make, require, run
 from nodekeeper.host_sim.cache import cache_folder, cached, read_files, write_files
@@ -28,23 +28,9 @@ MEMORY_MAP = "stm32f405.ld"
 CRYSTALS_MHZ = range(4, 27)  # clock.c refuses any other too
 ALL_THE_RAM = b"UNMERGED = 1;\n"
 
-# The longest steps run through these. As machine code they take about three times the flash, and
-# drop out of tracebacks, so unix keeps them as bytecode.
-NATIVE = {
-    f"flight/{folder}{name}.py"
-    for folder, names in {
-        "": "guidance plan",
-        "laws/": "law precision",
-        "arbitration/": "arbiter fuzzy limits rule_table search status",
-        "estimation/": "estimator grid orbit_plane shape signature thruster track",
-        "navigation/": "nodes",
-        "bus/": "clock link tables",
-        "storage/": "journal record",
-        "generated/": "telemetry",
-        "numeric/": "angles fixed_point",
-    }.items()
-    for name in names.split()
-}
+# As machine code a function takes four times the flash, and drops out of tracebacks. So the board
+# has it only for those that a node's turn runs most, and unix for none.
+NATIVE = read_native(Path(__file__).with_name("native.txt").read_text("utf-8"))
 
 
 @dataclass(frozen=True)
@@ -97,7 +83,7 @@ def build_image(
     merged = main is None and not variant.baseline
     # Rewriting the sources takes a second, so the cache is keyed on them and on what rewrites them.
     inputs = sources | {"builder": b"".join(read_files(Path(__file__).parent, "*.py").values())}
-    inputs["interpreter"] = f"{interpreter.name} {merged}".encode()
+    inputs["interpreter"] = f"{interpreter.name} {merged} {NATIVE}".encode()
 
     def link(folder: Path) -> None:
         _link(folder, variant, interpreter, _rewrite(sources, variant, merged))
@@ -187,7 +173,7 @@ def _rewrite(sources: Mapping[str, bytes], variant: Variant, merged: bool) -> di
         for name, text in python.items()
     }
     if merged:
-        main = merge(python, NATIVE if variant.machine == "stm32" else ())
+        main = merge(python, NATIVE if variant.machine == "stm32" else None)
         return others | {MAIN: rom.arrange(prune(main) if is_partial(sources) else main)}
     return others | python | {MEMORY_MAP: ALL_THE_RAM + others[MEMORY_MAP]}
 

@@ -15,7 +15,7 @@ from nodekeeper.host_sim.errors import InputError
 MAIN = "main.py"
 KNOWN_TO_THE_COMPILER = "flight/numeric/viper.py"
 # A global is found at once, and a builtin only after the whole table of globals has been searched.
-BUSY_BUILTINS = ("abs", "getattr", "isinstance", "len", "max", "min")
+BUSY_BUILTINS = ("abs", "bool", "getattr", "int", "isinstance", "len", "max", "min", "range")
 ORIGIN = re.compile(r"  # (\S+):(\d+)$")
 
 Names: TypeAlias = "dict[str, str | int | Names]"
@@ -25,12 +25,18 @@ Scope: TypeAlias = ast.FunctionDef | ast.Lambda | ast.ClassDef
 Comprehension: TypeAlias = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 
 
-def merge(sources: Mapping[str, bytes], native: Collection[str] = ()) -> bytes:
+def read_native(text: str) -> dict[str, list[str]]:
+    """Return the functions' names by file, from lines of `module: name name`."""
+    lines = (line.split(":") for line in text.splitlines() if line and line[0] != "#")
+    return {f"flight/{module}.py": names.split() for module, names in lines}
+
+
+def merge(sources: Mapping[str, bytes], native: Mapping[str, list[str]] | None = None) -> bytes:
     """Return one module that does what MAIN does. `sources` have been through `fold`.
 
-    The functions of the files in `native` are marked to be compiled to machine code.
+    The functions that `native` names, by file, are marked to be compiled to machine code.
     """
-    merger = _Merger(sources, native)
+    merger = _Merger(sources, native or {})
     merger.load(MAIN)
     opening = [f"{name} = {name}\n" for name in BUSY_BUILTINS]
     return "".join(opening + merger.text).encode()
@@ -49,7 +55,7 @@ def trace_back(merged: str, log: str) -> str:
 
 
 class _Merger:
-    def __init__(self, sources: Mapping[str, bytes], native: Collection[str]) -> None:
+    def __init__(self, sources: Mapping[str, bytes], native: Mapping[str, list[str]]) -> None:
         self.text: list[str] = []
         self._native = native
         self._sources = sources
@@ -60,8 +66,7 @@ class _Merger:
         if file in self._modules:
             return self._modules[file]
         tree = ast.parse(self._sources[file], file)
-        if file in self._native:
-            _mark_native(tree)
+        _mark_native(tree, self._native.get(file, ()))
         body = list(_flatten(tree.body))
         own = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom)]
         bound = [name for node in own for name in bound_names(node)]
@@ -197,12 +202,12 @@ def _flatten(body: list[ast.stmt]) -> Iterator[ast.stmt]:
                 yield node
 
 
-def _mark_native(tree: ast.Module) -> None:
-    """Leave out what runs once, and whatever handles an exception."""
+def _mark_native(tree: ast.Module, names: Collection[str]) -> None:
+    """Leave out whatever handles an exception."""
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef) and not node.decorator_list:
             handles = any(isinstance(part, ast.Try) for part in ast.walk(node))
-            if node.name != "__init__" and not handles:
+            if node.name in names and not handles:
                 node.decorator_list = [ast.parse("micropython.native", mode="eval").body]
 
 

@@ -11,6 +11,7 @@ from nodekeeper.hil.scenario.faults import Fault
 from nodekeeper.hil.scenario.file import load_scenario
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.hil.scenario.rules import compile_rules, rulebook
+from nodekeeper.host_sim.timescale import utc_to_gps_s
 from nodekeeper.tools.api import prepare
 from nodekeeper.tools.bench.streams import Step, Stream, fly, until_it_plans
 
@@ -20,7 +21,7 @@ SCENARIOS = {"deadband": ("sentinel-1", "rideshare")}
 _FAULTY_DAYS = 0.6
 _HIGHEST_ORDER = 127
 _NO_WAVE = 2048  # an overtone's word for a cosine and a sine of zero
-_FAR_OFF_S = 2000 * 86400 * 10
+_FAR_OFF_S = 100 * 86400
 
 
 def record_hard(stream: Stream) -> list[Stream]:
@@ -54,10 +55,14 @@ def _harden(stream: Stream) -> Stream:
     steps = fly(scenario, day + _FAULTY_DAYS)[0]
     grid = next(at for at, step in enumerate(steps) if step.names == ("set_grid",))
     signature = table_commands("signature", _largest_signature(scenario))
-    timed = [*_full_timetable()]
+    timed = [*_full_timetable(utc_to_gps_s(scenario.start) + _FAR_OFF_S)]
     last = [*signature, *_last_commands(), *timed, ("abort", {"hold": 1})]
     half = len(steps) // 2
     dying = [*steps[half:], *last]
+    # The costliest stop finds a full timetable, and a burn that the thruster holds.
+    held = [at for at, step in enumerate(steps[half:], 1) if step.names[-1] == "burn_ack"]
+    if held:
+        dying[held[-1] : held[-1]] = [("abort", {"hold": 0}), *timed]
     items = [*steps[:grid], *signature, *timed, *steps[grid:half], *dying, *last]
     steps = list(_signed(items))
     for at in range(len(steps) - len(last) - len(dying), len(steps) - len(last)):
@@ -77,9 +82,9 @@ def _largest_signature(scenario: Scenario) -> list[int]:
     return [version, most, *words[:size], *padding, *words[size : 2 * size], *padding, *overtones]
 
 
-def _full_timetable() -> Iterator[Command]:
+def _full_timetable(due_gps_s: float) -> Iterator[Command]:
     for _ in range(dictionary.load().constants["timetable_words"] // 4):
-        yield timed_command(("resume", {}), _FAR_OFF_S, None)
+        yield timed_command(("resume", {}), due_gps_s, None)
 
 
 def _last_commands() -> list[Command]:

@@ -1,13 +1,16 @@
 """`nodekeeper build`: the images for the emulators and unix, or one for a real board."""
 
 import argparse
-import math
 from pathlib import Path
 
 from nodekeeper.hil.builder import image, keys
 from nodekeeper.host_sim.errors import InputError, ToolError
 
-SPARE_HEAP_KB = (2, 3, 4)  # for the collector's table, and the holes that start-up leaves
+SPARE_HEAP_BYTES = (
+    1024,
+    2048,
+    4096,
+)  # for the collector's table, and the holes that start-up leaves
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -59,9 +62,9 @@ def _trim(laws: str | None) -> image.Trim | None:
     if laws is None:
         return None
     names = [name.strip().lower() for name in laws.split(",")]
-    in_use_kb = math.ceil(_heap_in_use(image.Trim(names)) / 1024)
-    for spare_kb in SPARE_HEAP_KB:
-        trim = image.Trim(names, 1024 * (in_use_kb + spare_kb))
+    in_use_bytes = _heap_in_use(image.Trim(names))
+    for spare_bytes in SPARE_HEAP_BYTES:
+        trim = image.Trim(names, in_use_bytes + spare_bytes)
         try:
             _heap_in_use(trim)
         except ToolError as error:

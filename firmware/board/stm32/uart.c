@@ -102,6 +102,7 @@ size_t port_read(uint8_t *buffer, size_t capacity) {
     uint32_t taken = uart_ring.taken;
     size_t waiting = uart_ring.stored - taken;
     size_t count = waiting < capacity ? waiting : capacity;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         buffer[i] = uart_ring.bytes[taken++ % RING_BYTES];
     }

@@ -17,7 +17,7 @@ from ..health import Health
 from ..numeric.fixed_point import add, words
 from ..numeric.kernel import mul_shift
 from ..numeric.scales import Q20
-from ..numeric.viper import const
+from ..numeric.viper import const, micropython, ptr32
 from ..plan import Burn, Plan
 from .pace import Pace
 from .status import Status
@@ -25,6 +25,13 @@ from .status import Status
 # Any 24 hours touch 25 clock hours. One more covers a burn that is commanded in one hour and
 # ends in the next.
 _HOURS = const(26)
+
+
+@micropython.viper
+def _left_umps(left_umps: int, spent_umps: ptr32) -> int:
+    for hour in range(_HOURS):
+        left_umps = left_umps - spent_umps[hour] if left_umps > spent_umps[hour] else 0
+    return left_umps
 
 
 class Limits:
@@ -123,10 +130,7 @@ class Limits:
 
     def allowance_umps(self) -> int:
         self._forget_old_hours()
-        left_umps = self.parameters.max_daily_umps
-        for spent_umps in self.spent_umps:
-            left_umps = left_umps - spent_umps if left_umps > spent_umps else 0
-        return left_umps
+        return _left_umps(self.parameters.max_daily_umps, self.spent_umps)
 
     def spend(self, burn: Burn) -> None:
         self.guard.take_misfire()  # it would no longer be the last

@@ -18,7 +18,9 @@ _TICK_KNOWN = const(2)
 @micropython.viper
 def take_ordinary_tick(packet: ptr8, tick: ptr32) -> int:
     """Take a tick that comes a little after the last, in the same week, and return its second
-    of the week. Leave any other tick to `Clock.take_odd_tick` and return −1."""
+    of the week. For any other packet of that length return −1."""
+    if packet[0] != 0x10 or packet[1] != int(codes.APID_TIME) or packet[2] < 0xC0 or packet[4]:
+        return -1
     at = int(codes.TIME_AT_WEEK)
     week = ((packet[at] ^ 0x80) << 8) | packet[at + 1]
     at = int(codes.TIME_AT_TOW_MS)

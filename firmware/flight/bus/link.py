@@ -61,7 +61,7 @@ class Receiver:
     def __init__(self) -> None:
         self.chunk = bytearray(128)
         self.packet = bytearray(codes.MAX_PACKET_BYTES)
-        self.state = array("H", bytearray(8))
+        self.state = bytearray(8)  # the C kernel reads halfwords, but each value fits a byte
         self.bad_frames = 0
 
     def count_bad_frame(self) -> int:

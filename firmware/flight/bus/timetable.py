@@ -7,7 +7,7 @@ APID and fields, three bytes to a word. Entries lie back to back, in the order i
 from ..generated import codes
 from ..generated.layouts import APIDS, LAYOUTS
 from ..numeric.fixed_point import LARGEST, words
-from ..numeric.viper import const, ptr8
+from ..numeric.viper import const, micropython, ptr8, ptr32
 from .clock import WEEK_S, Clock
 from .link import Downlink
 
@@ -15,6 +15,7 @@ _DUE = const(0)
 _EXPIRES = const(1)
 _COUNTER = const(2)
 _BYTES = const(3)
+_UNKNOWN = const(-1)
 _HEADER = const(6)
 _WRAPPING = _HEADER + 4 + codes.TAG_BYTES + 2  # a command's bytes that are not its fields
 
@@ -43,6 +44,12 @@ def _words_of(apid: int) -> int:
     return _BYTES + _field_bytes(apid) // 3 + 1
 
 
+@micropython.viper
+def _close_up(entries: ptr32, at: int, size: int, used: int) -> object:
+    for word in range(at, used):
+        entries[word] = entries[word + size]
+
+
 class Timetable:
     SAVED = ("entries", "used")
 
@@ -53,6 +60,7 @@ class Timetable:
         self.used = 0
         self.counter = 0  # of the command last taken
         self.expired = False
+        self.first_at = _UNKNOWN  # where the entry is that is due first
 
     def add(self, packet: ptr8, counter: int, due_s: int, expires_s: int) -> bool:
         """Keep an unwrapped command. Return False if there is no room."""
@@ -65,7 +73,7 @@ class Timetable:
             byte = _HEADER - 1 + 3 * word
             first = packet[byte] if word else packet[1]
             entries[at + _BYTES + word] = first << 16 | packet[byte + 1] << 8 | packet[byte + 2]
-        self.used += size
+        self.used, self.first_at = at + size, _UNKNOWN
         return True
 
     def due_s(self) -> int:
@@ -119,11 +127,14 @@ class Timetable:
         return at
 
     def _earliest(self) -> int:
+        if self.first_at != _UNKNOWN:
+            return self.first_at
         earliest = at = 0
         while at < self.used:
             if self.entries[at + _DUE] < self.entries[earliest + _DUE]:
                 earliest = at
             at += _words_of(self._apid(at))
+        self.first_at = earliest
         return earliest
 
     def _apid(self, at: int) -> int:
@@ -131,6 +142,5 @@ class Timetable:
 
     def _remove(self, at: int) -> None:
         size = _words_of(self._apid(at))
-        self.used -= size
-        for word in range(at, self.used):
-            self.entries[word] = self.entries[word + size]
+        self.used, self.first_at = self.used - size, _UNKNOWN
+        _close_up(self.entries, at, size, self.used)

@@ -60,10 +60,10 @@ class Signature:
                 return codes.TABLE_FAULT_RANGE
             order = head & _ORDER_MASK
         self.harmonics = harmonics
-        for index in range(first - 2):
-            self.series[index] = staged.word(index + 2)
-        for index in range(len(self.overtones)):
-            self.overtones[index] = staged.word(first + index) if index < extra else 0
+        staged.copy_words(self.series, 2, first - 2)
+        staged.copy_words(self.overtones, first, extra)
+        for index in range(extra, len(self.overtones)):
+            self.overtones[index] = 0
         self.reach_mm = max(self._reach_mm(0), self._reach_mm(1))
         return codes.TABLE_FAULT_NONE
 
@@ -130,8 +130,7 @@ class Reference:
             return codes.TABLE_FAULT_RANGE
         self.first_step = staged.word(1)
         self.count = staged.length // 2 - 1
-        for index in range(staged.length - 2):
-            self.offsets[index] = staged.word(index + 2)
+        staged.copy_words(self.offsets, 2, staged.length - 2)
         return codes.TABLE_FAULT_NONE
 
     def ends_at(self, step: int) -> bool:

@@ -31,6 +31,7 @@ class Navigator:
     ) -> None:
         self.link = link
         self.clock = clock
+        self.tick = clock.tick
         self.parameters = parameters
         self.events = events
         self.node = Node()
@@ -49,12 +50,12 @@ class Navigator:
         """Take the fix in the link's buffer. Return whether `node` is now a new crossing."""
         link = self.link
         fix = link.packet
-        fault = int(screen(fix, self.clock.tick))
+        fault = int(screen(fix, self.tick))
         if fault == int(WRONG_WEEK):
             self._report_week(fix)
         elif fault:
             return bool(self._drop(fault))
-        earlier = self.good
+        earlier = good = self.good
         found = int(follows(fix, earlier, self.parameters.fix_gate_m))
         if found > 0:
             earlier = self.suspect
@@ -63,7 +64,7 @@ class Navigator:
                 link.packet, self.suspect = earlier, fix
                 return bool(self._drop(found))
             found = again
-        link.packet, self.good = self.good, fix
+        link.packet, self.good = good, fix
         return found == int(CROSSED) and bool(self._cross(earlier, fix))
 
     def _drop(self, fault: int) -> bool:

@@ -22,8 +22,12 @@ def plus(a: int, b: int) -> int:
     return total - half - half if total < half else total
 
 
+@micropython.viper
 def minus(a: int, b: int) -> int:
-    return plus(plus(a, ~b), 1)
+    total, half = a - b, int(HALF)
+    if total > int(LARGEST):
+        return total + half + half
+    return total - half - half if total < half else total
 
 
 def to_equator_mm(angle: int) -> int:

@@ -2,10 +2,9 @@
 
 from array import array
 
-from .kernel import mul2_shift
-from .viper import micropython
+from .viper import const, micropython
 
-LARGEST = 0x3FFFFFFF
+LARGEST = const(0x3FFFFFFF)
 ONE = 1 << 29  # 1.0 in Q29, the format of sines, cosines and other ratios
 
 
@@ -19,12 +18,16 @@ def clamp(value: int, low: int, high: int) -> int:
     return low if value < low else high if value > high else value
 
 
+@micropython.viper
 def add(a: int, b: int) -> int:
-    return mul2_shift(a, 1, b, 1, 0)
+    total = a + b
+    return -LARGEST if total < -LARGEST else LARGEST if total > LARGEST else total
 
 
+@micropython.viper
 def subtract(a: int, b: int) -> int:
-    return mul2_shift(a, 1, b, -1, 0)
+    total = a - b
+    return -LARGEST if total < -LARGEST else LARGEST if total > LARGEST else total
 
 
 def count_up(counter: int) -> int:

@@ -8,7 +8,7 @@ import hashlib
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
+    from collections.abc import MutableSequence
 
 LARGEST = 0x3FFFFFFF
 
@@ -65,7 +65,7 @@ def crc16(data: "bytearray | memoryview", length: int, table: bytes) -> int:
 
 
 def deframe(
-    chunk: bytearray, length: int, packet: bytearray, state: "array[int]", table: bytes
+    chunk: bytearray, length: int, packet: bytearray, state: "MutableSequence[int]", table: bytes
 ) -> int:
     """Unescape a chunk into `packet`, up to the end of one KISS frame.
 

@@ -13,8 +13,8 @@ from ..generated import codes
 from ..generated.layouts import CRC_TABLE
 from ..numeric.fixed_point import count_up
 from ..numeric.kernel import crc16
-from ..numeric.viper import const
-from ..numeric.wire import copy, i32, put, u16
+from ..numeric.viper import const, micropython, ptr32
+from ..numeric.wire import i32, put, u16
 from .record import layout, pack, size, unpack
 
 TYPE_CHECKING = False
@@ -34,6 +34,7 @@ _HALF = const(_SECTOR // 2)
 _TRIES = const(3)
 _LAST_SEQUENCE = const(0x3000_0000)  # far more than flash outlasts, and far from an overflow
 _BLANK = b"\xff" * _BLOCK
+_CASTS = hasattr(memoryview, "cast")
 
 
 def room_for(parts: "Sequence[Part]") -> int:
@@ -79,7 +80,7 @@ class Journal:
         in_ram = self.sequence
         in_flash = end = sectors_with_copies = 0
         for sector in range(2):
-            self.used[sector] = self._find_end(sector, _SECTOR)
+            self.used[sector] = self._find_end(sector)
             at = self._read_last_copy(sector)
             if at >= 0:
                 sectors_with_copies += 1
@@ -103,9 +104,23 @@ class Journal:
 
         if not self.sequence:
             return codes.SOURCE_NOTHING
-        copy(self.mirror, 0, self.master, _length(self.master))
+        _copy(self.mirror, self.master)
         unpack(self.master, _HEAD, u16(self.master, 2), self.parts, self.master[1])
         return codes.SOURCE_RAM if in_ram >= in_flash else codes.SOURCE_FLASH
+
+    def _find_end(self, sector: int) -> int:
+        """Return the end of a sector's last written word."""
+        self.board.feed_watchdog()
+        end = _SECTOR
+        while end:
+            end -= _BLOCK
+            self._read(sector, end, _BLOCK)
+            if self.block != _BLANK:
+                written = _BLOCK
+                while i32(self.block, written - 4) == -1:
+                    written -= 4
+                return end + written
+        return 0
 
     def _inspect(self, data: memoryview) -> int:
         """Return a copy's sequence number, or 0. Count it if it looks like one and is not whole."""
@@ -118,7 +133,7 @@ class Journal:
         """Make the mirror's copy the master, if it is newer."""
         if sequence > self.sequence:
             self.sequence = sequence
-            copy(self.master, 0, self.mirror, _length(self.mirror))
+            _copy(self.master, self.mirror)
 
     def _read_last_copy(self, sector: int) -> int:
         """Read a sector's last whole copy into the mirror. Return where it starts, or −1."""
@@ -155,9 +170,19 @@ class Journal:
         length = _length(master)
         put(master, length - _TAIL, 2, crc16(master, length - _TAIL, CRC_TABLE))
         put(master, length - 2, 2, self.sequence)
+        return self._flush()
+
+    def catch_up(self) -> bool:
+        """Give flash the last save again, if it did not take it. Return whether it has now."""
+        if self.stored:
+            return True
+        return self._flush() if self._sequence(self.master) else self.save(self.parts)
+
+    def _flush(self) -> bool:
+        length = _length(self.master)
         self.stored = self._store(length)
         if not self.stored:
-            copy(self.mirror, 0, master, length)
+            _copy(self.mirror, self.master)
         return self.stored
 
     def _store(self, length: int) -> bool:
@@ -178,9 +203,11 @@ class Journal:
                     self.kept, self.used[sector] = sector, end
                     return True
             self.failures = count_up(self.failures)
-            at = _round_up(end, _BLOCK)
             # Dead flash stays blank, and must not use the sector up.
-            self.used[sector] = self._find_end(sector, at)
+            self._read(sector, at, _BLOCK)
+            if self.block != _BLANK:
+                self.used[sector] = end
+            at = _round_up(end, _BLOCK)
         return False
 
     def _erase(self, sector: int) -> bool:
@@ -194,19 +221,6 @@ class Journal:
         return True
 
     # ------------------------------------------------------------ at either time
-
-    def _find_end(self, sector: int, end: int) -> int:
-        """Return the end of a sector's last written word before `end`, a whole number of blocks."""
-        self.board.feed_watchdog()
-        while end:
-            end -= _BLOCK
-            self._read(sector, end, _BLOCK)
-            if self.block != _BLANK:
-                written = _BLOCK
-                while i32(self.block, written - 4) == -1:
-                    written -= 4
-                return end + written
-        return 0
 
     def _sequence(self, data: memoryview) -> int:
         """Return a copy's sequence number, or 0 if it is not whole."""
@@ -225,6 +239,21 @@ class Journal:
 
     def _offset(self, sector: int, at: int) -> int:
         return (self.first_sector + sector) * _SECTOR + at
+
+
+def _copy(target: memoryview, source: memoryview) -> None:
+    """Viper reads any buffer as words. CPython must be told to."""
+    count = _length(source) // 4
+    if _CASTS:
+        target, source = target.cast("i"), source.cast("i")
+    _copy_words(target, source, count)  # type: ignore[arg-type]
+
+
+@micropython.viper
+def _copy_words(target: ptr32, source: ptr32, count: int) -> object:
+    while count:
+        count -= 1
+        target[count] = source[count]
 
 
 def _is_known(data: memoryview) -> bool:

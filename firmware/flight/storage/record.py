@@ -7,7 +7,7 @@ end of `SAVED`, and items at the end of an array. What an older record lacks the
 default. A number must stay a number.
 """
 
-from ..numeric.viper import micropython, ptr8
+from ..numeric.viper import const, micropython, ptr8, ptr16, ptr32
 from ..numeric.wire import i32, u16
 
 TYPE_CHECKING = False
@@ -22,23 +22,29 @@ if TYPE_CHECKING:
 
 _NUMBERS = (int, bool)
 
+# The kinds of value. An array's kind is the size of its items.
+_NUMBER = const(0)
+_LIST = const(1)
+_HALFWORDS = const(2)
+
 
 def layout(parts: "Sequence[Part]") -> bytearray:
-    """Return, for each name of each part, whether it is an array. For start-up only."""
+    """Return, for each name of each part, the kind of its value. For start-up only."""
     kinds = bytearray(sum(len(part.SAVED) for part in parts))
     at = 0
     for part in parts:
         for name in part.SAVED:
-            kinds[at] = not isinstance(getattr(part, name), _NUMBERS)
+            value = getattr(part, name)
+            if isinstance(value, list):
+                kinds[at] = _LIST
+            elif not isinstance(value, _NUMBERS):
+                kinds[at] = len(bytes(value[:1]))
             at += 1
     return kinds
 
 
 @micropython.viper
-def _pack_array(data: ptr8, at: int, items: object, count: int) -> int:
-    data[at] = count >> 8
-    data[at + 1] = count & 0xFF
-    at += 2
+def _pack_list(data: ptr8, at: int, items: object, count: int) -> object:
     for index in range(count):
         word = int(items[index])  # type: ignore[index]  # viper has no finer type
         data[at] = (word >> 24) & 0xFF
@@ -46,7 +52,27 @@ def _pack_array(data: ptr8, at: int, items: object, count: int) -> int:
         data[at + 2] = (word >> 8) & 0xFF
         data[at + 3] = word & 0xFF
         at += 4
-    return at
+
+
+@micropython.viper
+def _pack_words(data: ptr8, at: int, items: ptr32, count: int) -> object:
+    for index in range(count):
+        word = items[index]
+        data[at] = (word >> 24) & 0xFF
+        data[at + 1] = (word >> 16) & 0xFF
+        data[at + 2] = (word >> 8) & 0xFF
+        data[at + 3] = word & 0xFF
+        at += 4
+
+
+@micropython.viper
+def _pack_halfwords(data: ptr8, at: int, items: ptr16, count: int) -> object:
+    for index in range(count):
+        data[at] = 0
+        data[at + 1] = 0
+        data[at + 2] = items[index] >> 8
+        data[at + 3] = items[index] & 0xFF
+        at += 4
 
 
 def size(parts: "Sequence[Part]") -> int:
@@ -61,8 +87,8 @@ def size(parts: "Sequence[Part]") -> int:
 
 
 @micropython.viper
-def pack(data: ptr8, at: int, parts: object, is_array: ptr8) -> int:
-    """Write the parts from `at` on, and return where they end. `is_array` is their layout."""
+def pack(data: ptr8, at: int, parts: object, kinds: ptr8) -> int:
+    """Write the parts from `at` on, and return where they end. `kinds` is their layout."""
     get = getattr
     number = 0
     for part in parts:  # type: ignore[attr-defined]
@@ -70,8 +96,18 @@ def pack(data: ptr8, at: int, parts: object, is_array: ptr8) -> int:
         at += 2
         for name in part.SAVED:
             value = get(part, name)
-            if is_array[number]:
-                at = int(_pack_array(data, at, value, len(value)))
+            kind = kinds[number]
+            if kind != _NUMBER:
+                count = int(len(value))  # noqa: RUF046 - viper needs the cast
+                data[at] = count >> 8
+                data[at + 1] = count & 0xFF
+                if kind == _LIST:
+                    _pack_list(data, at + 2, value, count)
+                elif kind == _HALFWORDS:
+                    _pack_halfwords(data, at + 2, value, count)
+                else:
+                    _pack_words(data, at + 2, value, count)
+                at += 2 + 4 * count
             else:
                 word = int(value)
                 data[at] = (word >> 24) & 0xFF

@@ -1,8 +1,10 @@
+import struct
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from nodekeeper.firmware.flight.bus.tables import Staging
 from nodekeeper.firmware.flight.estimation.signature import Signature as OnboardSignature
 from nodekeeper.firmware.flight.generated import codes
 from nodekeeper.firmware.flight.navigation.nodes import Node
@@ -15,12 +17,11 @@ from nodekeeper.host_sim.coasting import drag_free_crossings
 REAL = {"environment.model": "real"}
 
 
-class Staged:
+class Staged(Staging):
     def __init__(self, words):
-        self.length, self.word = len(words), words.__getitem__
-
-    def is_within(self, first, low, high):
-        return all(low <= self.word(index) <= high for index in range(first, self.length))
+        super().__init__()
+        self.length = len(words)
+        struct.pack_into(f">{len(words)}i", self.data, 0, *words)
 
 
 @pytest.fixture(scope="module")
