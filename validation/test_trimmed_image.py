@@ -20,7 +20,7 @@ def test_an_image_of_one_law_is_smaller_and_flies_alike_through_a_power_cut(law,
     with capsys.disabled():
         print(f"\n{law}: {flash / 1024:.1f} KB of flash, {ram / 1024:.1f} KB of RAM")
     assert flash < whole_flash
-    assert ram <= whole_ram
+    assert ram < whole_ram
 
     def fly(target):
         bench = Bench(target).set_up(law=law).fly(12)

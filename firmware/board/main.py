@@ -15,4 +15,5 @@ def serve(computer: Computer) -> None:
         poll()
 
 
+gc.threshold(1024)  # start-up then fills the holes that it leaves, and needs less heap
 serve(Computer(board))

@@ -42,7 +42,6 @@ typedef long mp_off_t;
 
 // Exceptions must work with the heap locked, and deep calls must raise before the stack runs out.
 #define MICROPY_ENABLE_GC (1)
-#define MICROPY_GC_ALLOC_THRESHOLD (0)
 #define MICROPY_ENABLE_EMERGENCY_EXCEPTION_BUF (1)
 #define MICROPY_EMERGENCY_EXCEPTION_BUF_SIZE (48 * __SIZEOF_POINTER__)
 #define MICROPY_STACK_CHECK (1)
@@ -67,7 +66,8 @@ typedef long mp_off_t;
 #define MICROPY_PY_IO (0)
 #define MICROPY_PY_MATH (0)
 #define MICROPY_PY_STRUCT (0)
-#define MICROPY_PY_SYS (PORT_BASELINE)
+#define MICROPY_PY_SYS_ARGV (0)
+#define MICROPY_PY_SYS_EXIT (0)
 #define MICROPY_PY___FILE__ (0)
 #define MICROPY_USE_INTERNAL_PRINTF (0)
 

@@ -9,9 +9,13 @@
 
 uint8_t shortcut_hints[HINTS];
 
+// A hint that is pushed out moves to the second byte of its pair. Otherwise two busy names could
+// share one by the chance of a build, and push each other out at every fix.
 mp_map_elem_t *shortcut_search(mp_map_t *map, mp_obj_t name, uint8_t *hint) {
-    mp_map_elem_t *entry = mp_map_lookup(map, name, MP_MAP_LOOKUP);
+    bool second = hint[1] < map->alloc && map->table[hint[1]].key == name;
+    mp_map_elem_t *entry = second ? &map->table[hint[1]] : mp_map_lookup(map, name, MP_MAP_LOOKUP);
     if (entry) {
+        hint[1] = *hint;
         *hint = (uint8_t)(entry - map->table);
     }
     return entry;

@@ -29,7 +29,7 @@ void shortcut_enter_native(mp_code_state_native_t *frame, size_t count, size_t k
 mp_obj_t shortcut_subscr(mp_obj_t sequence, mp_obj_t index, mp_obj_t value);
 
 SHORTCUT uint8_t *hint_for(const mp_map_t *map, mp_obj_t name) {
-    return &shortcut_hints[((uintptr_t)map + (uintptr_t)name) / 8 % HINTS];
+    return &shortcut_hints[((uintptr_t)map + (uintptr_t)name) / 8 * 2 % HINTS];
 }
 
 SHORTCUT mp_map_elem_t *hinted(mp_map_t *map, mp_obj_t name) {

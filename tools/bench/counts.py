@@ -13,6 +13,7 @@ from nodekeeper.hil.targets.qemu_counting import CountingQemuTarget
 from nodekeeper.host_sim.errors import ToolError
 from nodekeeper.tools.bench.c_baseline import CROSSED, build_c_baseline
 from nodekeeper.tools.bench.streams import Step, Stream
+from nodekeeper.tools.bench.trimming import trim_to
 
 _TICKS_TO_REPORT = 20  # the clock's step is confirmed, and a missed node has its turn
 
@@ -56,13 +57,14 @@ class LawFigures:
     heap_used_bytes: int
     stack_used_bytes: int
     allocated_bytes: int
+    trimmed_flash_bytes: int
+    trimmed_ram_bytes: int
 
 
-def measure(stream: Stream) -> LawFigures:
-    """Replay one stream on the real image and on both baselines."""
-    with CountingQemuTarget(image.build_image(image.STM32), flash=True) as target:
-        ours = replay(target, stream.steps)
-        at_end = _ask_about_the_machine(target, stream.steps)
+def measure(stream: Stream, hard: Sequence[Stream] = ()) -> LawFigures:
+    """Replay one stream on the real image and on both baselines, and `hard` for the worst step."""
+    replays = [_replay_whole(one) for one in (stream, *hard)]
+    ours, at_end = replays[0][0], [machine for _, machine in replays]
     at_start = next(reply for item in ours for reply in item.replies if reply.name == "machine")
     orbit = _last_orbit(ours)
     bytecode = _replay_orbit(image.build_image(image.STM32_BASELINE), stream.steps, orbit, True)
@@ -74,9 +76,11 @@ def measure(stream: Stream) -> LawFigures:
     plain = [index for index, item in enumerate(ours[orbit]) if _is_plain_fix(item)]
     per_plain = mean(ours[orbit.start + index].instructions for index in plain)
     c_per_plain = mean(c[index].instructions for index in plain)
-    running = [item for item in ours if not item.sends("boot")]
+    running = [item for counted, _ in replays for item in counted if not item.sends("boot")]
+    trimmed = image.image_size(image.build_image(image.STM32, trim=trim_to([stream.law])))
     worst = max(running, key=lambda item: item.instructions)
     replies = [reply.name for item in ours for reply in item.replies]
+    heap_bytes = max(machine["heap_bytes"] for machine in at_end)
     return LawFigures(
         scenario=stream.flown.name,
         days=stream.days,
@@ -97,9 +101,11 @@ def measure(stream: Stream) -> LawFigures:
         worst_step=f"{' '.join(worst.step.names)} -> {' '.join(p.name for p in worst.replies)}",
         most_programmed_bytes=max(item.programmed_bytes for item in running),
         most_sent_bytes=max(len(item.output) for item in running),
-        heap_used_bytes=at_end["heap_bytes"],
-        stack_used_bytes=at_end["stack_bytes"],
-        allocated_bytes=at_end["heap_bytes"] - at_start["heap_bytes"],
+        heap_used_bytes=heap_bytes,
+        stack_used_bytes=max(machine["stack_bytes"] for machine in at_end),
+        allocated_bytes=heap_bytes - at_start["heap_bytes"],
+        trimmed_flash_bytes=trimmed[0],
+        trimmed_ram_bytes=trimmed[1],
     )
 
 
@@ -116,6 +122,12 @@ def replay(target: CountingQemuTarget, steps: Sequence[Step]) -> list[Counted]:
         programmed = target.programmed_bytes - programmed
         counted.append(Counted(step, instructions - before, _take_output(target), programmed))
     return counted
+
+
+def _replay_whole(stream: Stream) -> tuple[list[Counted], Packet]:
+    """Return the steps, and the `machine` packet after them."""
+    with CountingQemuTarget(image.build_image(image.STM32), flash=True) as target:
+        return replay(target, stream.steps), _ask_about_the_machine(target, stream.steps)
 
 
 def _replay_orbit(elf: Path, steps: list[Step], orbit: slice, flash: bool) -> list[Counted]:

@@ -45,6 +45,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def bench(arguments: argparse.Namespace) -> int:
     from nodekeeper.tools.bench.budgets import COUNTED, TIMED, worst_figures
     from nodekeeper.tools.bench.counts import measure
+    from nodekeeper.tools.bench.hardship import record_hard
     from nodekeeper.tools.bench.streams import record
     from nodekeeper.tools.bench.timing import time_runs
 
@@ -55,7 +56,8 @@ def bench(arguments: argparse.Namespace) -> int:
     laws = {}
     for name in names:
         print(f"nodekeeper: counting {name}", file=sys.stderr, flush=True)
-        laws[name] = measure(record(name))
+        stream = record(name)
+        laws[name] = measure(stream, record_hard(stream))
     figures = worst_figures(laws.values()) | {key: timed[key] for key in TIMED if timed.get(key)}
     # In a short run the start counts for too much, so the timed budgets are a whole cycle's.
     judged = COUNTED | TIMED if arguments.days is None else COUNTED

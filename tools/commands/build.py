@@ -4,13 +4,7 @@ import argparse
 from pathlib import Path
 
 from nodekeeper.hil.builder import image, keys
-from nodekeeper.host_sim.errors import InputError, ToolError
-
-SPARE_HEAP_BYTES = (
-    1024,
-    2048,
-    4096,
-)  # for the collector's table, and the holes that start-up leaves
+from nodekeeper.host_sim.errors import InputError
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -58,33 +52,9 @@ def build(arguments: argparse.Namespace) -> int:
 
 
 def _trim(laws: str | None) -> image.Trim | None:
-    """Boot an image with these laws to size its heap, and take the first size that boots."""
-    if laws is None:
-        return None
-    names = [name.strip().lower() for name in laws.split(",")]
-    in_use_bytes = _heap_in_use(image.Trim(names))
-    for spare_bytes in SPARE_HEAP_BYTES:
-        trim = image.Trim(names, in_use_bytes + spare_bytes)
-        try:
-            _heap_in_use(trim)
-        except ToolError as error:
-            if "MemoryError" not in str(error):
-                raise
-        else:
-            return trim
-    return image.Trim(names)
+    from nodekeeper.tools.bench.trimming import trim_to
 
-
-def _heap_in_use(trim: image.Trim) -> int:
-    from nodekeeper.hil.bench.lockstep import Lockstep
-    from nodekeeper.hil.ground import packets
-    from nodekeeper.hil.targets.qemu import QemuTarget
-
-    with QemuTarget(image.build_image(image.STM32, trim=trim)) as board:
-        bus = Lockstep(board)
-        bus.start()
-        bus.exchange([packets.pack("time", 2000, 0)])  # the first tick is answered with `machine`
-        return bus.machines[-1]["heap_bytes"]
+    return None if laws is None else trim_to([name.strip().lower() for name in laws.split(",")])
 
 
 def _build_for_real_board(arguments: argparse.Namespace) -> None:

@@ -1,7 +1,7 @@
 import pytest
 from probe import open_functions
 
-from nodekeeper.hil.builder.image import STM32, build_image, image_size
+from nodekeeper.hil.builder.image import FIRMWARE, NATIVE, STM32, build_image, image_size
 from nodekeeper.host_sim.errors import ToolError
 
 
@@ -26,3 +26,9 @@ def test_constant_tuples_hold_all_31_bits():
 def test_a_long_integer_is_refused_by_file():
     with pytest.raises(ToolError, match=r"extra\.py: target does not support long int"):
         build_image(STM32, "import extra", {"extra.py": "x = 0x40000000"})
+
+
+def test_each_function_that_is_listed_as_native_exists():
+    for file, names in NATIVE.items():
+        source = (FIRMWARE / file).read_text()
+        assert [name for name in names if f"def {name}(" not in source] == [], file

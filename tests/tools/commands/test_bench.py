@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from nodekeeper.tools.bench import budgets, counts, streams
+from nodekeeper.tools.bench import budgets, counts, hardship, streams
 from nodekeeper.tools.cli import main
 
-# The costliest law on a grid and the costliest behind a leader. `make validate` counts them all.
-LAWS = ["precision", "formation"]
+# The costliest law. `make validate` counts them all, with the largest tables and in faults too.
+LAWS = ["precision"]
 CHOSEN = [f"--law={law}" for law in LAWS]
 
 
@@ -21,6 +21,7 @@ def measured():
 def bench(measured, monkeypatch, capsys):
     """Run the command on the module's one set of counts."""
     monkeypatch.setattr(streams, "record", lambda law: law)
+    monkeypatch.setattr(hardship, "record_hard", lambda law: None)
     monkeypatch.setattr(counts, "measure", measured.get)
     return lambda *options: (main(["bench", *CHOSEN, *options]), capsys.readouterr())
 
@@ -40,7 +41,7 @@ def test_each_stream_has_nodes_plans_table_loads_and_saves(measured, law):
 
 def test_the_json_has_the_worst_figures_at_its_top(bench):
     report = json.loads(bench("--json")[1].out)
-    assert list(report)[:7] == list(budgets.COUNTED)
+    assert list(report)[: len(budgets.COUNTED)] == list(budgets.COUNTED)
     worst_steps = [report["laws"][law]["worst_step_instructions"] for law in LAWS]
     assert report["worst_step_instructions"] == max(worst_steps)
 
