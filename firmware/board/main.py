@@ -15,5 +15,6 @@ def serve(computer: Computer) -> None:
         poll()
 
 
-gc.threshold(1024)  # start-up then fills the holes that it leaves, and needs less heap
+# Start-up then fills the holes that it leaves, and needs less heap.
+gc.threshold(1024)  # type: ignore[attr-defined]
 serve(Computer(board))

@@ -1,13 +1,14 @@
 """Merges main.py and the flight modules that it imports into one module.
 
 On the board a module's dictionary, each imported name and each constant would cost RAM. Here a
-top-level `name` of `flight/laws/law.py` becomes `laws_law__name`, an integer constant becomes its
+top-level `name` of `flight/laws/law.py` becomes `law__name`, an integer constant becomes its
 literal, and imports go. Each line of the result ends with the file and line that it came from.
 """
 
 import ast
 import re
 from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import TypeAlias
 
 from nodekeeper.host_sim.errors import InputError
@@ -71,6 +72,8 @@ class _Merger:
         own = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom)]
         bound = [name for node in own for name in bound_names(node)]
         prefix = file.removeprefix("flight/").removesuffix(".py").replace("/", "_")
+        if [Path(other).name for other in self._sources].count(Path(file).name) == 1:
+            prefix = Path(file).stem  # each name is stored in flash
         names: Names = {name: f"{prefix}__{name}" for name in bound}
         self._modules[file] = names
         constants = {name for name in bound if bound.count(name) == 1} - _declared_global(tree)

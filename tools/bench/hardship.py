@@ -56,15 +56,14 @@ def _harden(stream: Stream) -> Stream:
     grid = next(at for at, step in enumerate(steps) if step.names == ("set_grid",))
     signature = table_commands("signature", _largest_signature(scenario))
     timed = [*_full_timetable(utc_to_gps_s(scenario.start) + _FAR_OFF_S)]
-    last = [*signature, *_last_commands(), *timed, ("abort", {"hold": 1})]
+    last: list[Command] = [*signature, *_last_commands(), *timed, ("abort", {"hold": 1})]
     half = len(steps) // 2
-    dying = [*steps[half:], *last]
+    dying: list[Step | Command] = [*steps[half:], *last]
     # The costliest stop finds a full timetable, and a burn that the thruster holds.
     held = [at for at, step in enumerate(steps[half:], 1) if step.names[-1] == "burn_ack"]
     if held:
         dying[held[-1] : held[-1]] = [("abort", {"hold": 0}), *timed]
-    items = [*steps[:grid], *signature, *timed, *steps[grid:half], *dying, *last]
-    steps = list(_signed(items))
+    steps = list(_signed([*steps[:grid], *signature, *timed, *steps[grid:half], *dying, *last]))
     for at in range(len(steps) - len(last) - len(dying), len(steps) - len(last)):
         steps[at] = replace(steps[at], flash_dead=True)
     return replace(stream, days=day + _FAULTY_DAYS, steps=steps)
