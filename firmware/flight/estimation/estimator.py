@@ -259,6 +259,10 @@ class Estimator:
         self.filter.restart(_THRUST, NOMINAL_Q20, NOMINAL_Q20 // 10)
         self.nodes = 0
 
+    def scale_thrust(self, more: int, of: int) -> None:
+        """Take the thruster as so much stronger, on the word of something besides the track."""
+        self.filter.state[_THRUST] += mul_div(self.thrust_q20(), more, of)
+
     def forget_misfire(self) -> None:
         """A burn that gave nothing does not tell how strong the next will be."""
         self.filter.state[_THRUST] = self.earlier_thrust_q20 or self.thrust_q20()

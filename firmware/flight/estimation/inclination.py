@@ -22,6 +22,7 @@ from .tides import Tides
 LARGE_TURN_UMPS = const(150000)  # its errors outweigh what was known before it
 
 _DAYS_REMEMBERED = const(13)
+_TELLING_TURN = const(30000)  # 570 m: a day's mean gives its size to 2 %
 _LARGEST_MISS = const(4000000)
 _J2_TURN_Q29 = const(2739000)  # 3π·J2 / 2
 
@@ -41,6 +42,7 @@ class Inclination:
         self.miss_sum = self.nodes = 0  # of the day in hand
         self.days = 0
         self.is_fresh = False  # a whole day has been measured since the last large turn
+        self.turned = 0  # by that turn, as commanded
 
     def measure(self, node: Node, mean_at_node: int) -> None:
         self.tides.see(node)
@@ -57,7 +59,12 @@ class Inclination:
             # A straight line's least squares, until the memory is full. α stays a half at least.
             self.rate_q4 += mul_div(miss, 6 << Q4, days * (days + 1) * self.nodes)
             miss = mul_div(miss, max(8 * days - 4, days * (days + 1)), 2 * days * (days + 1))
-        self.mean = plus(self.mean, miss)
+        elif (
+            abs(self.turned) > max(_TELLING_TURN, 4 * abs(miss)) and self.parameters.use_calibration
+        ):
+            # In thin air, the burns along the track are too small to tell the thrust.
+            self.estimator.scale_thrust(miss * 2 // 3, self.turned)
+        self.mean, self.turned = plus(self.mean, miss), 0
         self.days, self.is_fresh = min(days, _DAYS_REMEMBERED), True
         self.miss_sum = self.nodes = 0
 
@@ -66,11 +73,10 @@ class Inclination:
         cos = cosine(self.estimator.latitude_argument(burn.center_s))
         share_q16 = arc_share_q16(burn.duration_ms, self.grid.half_period_ms)
         turning_umps = mul_shift(mul_shift(cross_umps, cos, Q29), share_q16, Q16)
-        self.mean = plus(
-            self.mean, mul_div(turning_umps, PER_RADIAN // 1000, self.grid.speed_mmps())
-        )
+        angle = mul_div(turning_umps, PER_RADIAN // 1000, self.grid.speed_mmps())
+        self.mean = plus(self.mean, angle)
         if abs(cross_umps) > LARGE_TURN_UMPS:
-            self.is_fresh = False
+            self.is_fresh, self.turned = False, plus(self.turned, angle)
             self.miss_sum = self.nodes = 0
 
     def drift_q4(self, angle: int) -> int:
