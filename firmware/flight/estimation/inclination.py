@@ -23,6 +23,7 @@ LARGE_TURN_UMPS = const(150000)  # its errors outweigh what was known before it
 
 _DAYS_REMEMBERED = const(13)
 _TELLING_TURN = const(30000)  # 570 m: a day's mean gives its size to 2 %
+_SCATTER_PERCENT = const(3)
 _LARGEST_MISS = const(4000000)
 _J2_TURN_Q29 = const(2739000)  # 3π·J2 / 2
 
@@ -59,11 +60,11 @@ class Inclination:
             # A straight line's least squares, until the memory is full. α stays a half at least.
             self.rate_q4 += mul_div(miss, 6 << Q4, days * (days + 1) * self.nodes)
             miss = mul_div(miss, max(8 * days - 4, days * (days + 1)), 2 * days * (days + 1))
-        elif (
-            abs(self.turned) > max(_TELLING_TURN, 4 * abs(miss)) and self.parameters.use_calibration
-        ):
-            # In thin air, the burns along the track are too small to tell the thrust.
-            self.estimator.scale_thrust(miss * 2 // 3, self.turned)
+        elif abs(self.turned) > _TELLING_TURN and self.parameters.use_calibration:
+            # A strong thruster overshoots the tube, and in thin air no other burn tells of it.
+            more_percent = mul_div(miss, 100, self.turned)
+            if _SCATTER_PERCENT < more_percent < 25:
+                self.estimator.scale_thrust(2 * more_percent, 300)
         self.mean, self.turned = plus(self.mean, miss), 0
         self.days, self.is_fresh = min(days, _DAYS_REMEMBERED), True
         self.miss_sum = self.nodes = 0

@@ -71,7 +71,7 @@ class Deadband(Law):
             known_q10 = add(self.tides.bend_q10, self.tides.season_q10(0))
             drag_q10 = subtract(self.estimator.raw_drag_q10(), known_q10)
             drag_q14 = clamp(drag_q10, -_LARGEST_DRAG_Q10, _LARGEST_DRAG_Q10) << (Q14 - Q10)
-            memory = _SEASON_STEPS if self.parameters.moon_east_mm else _ROTATION_STEPS
+            memory = _SEASON_STEPS if self._is_thin() else _ROTATION_STEPS
             self.samples = min(self.samples + 1, memory)
             recent = min(self.samples, _RECENT_STEPS)
             self.recent_drag_q14 += mul_div(drag_q14 - self.recent_drag_q14, 1, recent)
@@ -227,6 +227,10 @@ class Deadband(Law):
         steps = clamp(self.samples, _RECENT_STEPS, _ROTATION_STEPS)
         noise_q10 = min(mul_div(drift_q4, 1 << (Q10 - Q4), steps), _LARGEST_DRAG_Q10)
         return mul_shift(drag_q10, self.parameters.drag_margin_q16, Q16) + noise_q10 + 1
+
+    def _is_thin(self) -> bool:
+        """Whether the Moon bends the track more than the air."""
+        return abs(self.usual_drag_q14) < 4 * abs(self.parameters.moon_east_mm)
 
     def _edge_mm(self) -> int:
         """Gravity's pattern rides on the estimate, and the estimate is not exact. A box that the

@@ -122,7 +122,7 @@ class Tube:
         room = max(edge - from_equator_mm(parameters.moon_swing_mm), tube // 8)
         run = mul_shift(inclination.rate_q4, _TRUSTED_STEPS, Q4)
         turn = -clamp(run, -room, room) - tilt
-        turn -= turn // (64 if self.leak_q16 else 24)  # the thrust is not exact, least at first
+        turn -= turn // 64  # the thrust is not exact
 
         coming = add(tilt, mul_shift(inclination.rate_q4, _NOTICE_STEPS, Q4))
         coming = add(coming, inclination.tides.swing(_NOTICE_STEPS))
