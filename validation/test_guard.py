@@ -33,7 +33,7 @@ def test_with_the_guard_off_it_is_not(name, monkeypatch):
     switch_guard_off(monkeypatch)
     with pytest.raises(AssertionError) as failure:
         KNOWN[name].fly("cpython")
-    print(str(failure.value).splitlines()[0][:80])
+    print(str(failure.value)[:80] or failure.traceback[-1].statement)
 
 
 @pytest.mark.parametrize("start", ["2008-06-01", "1999-06-01", "1958-01-01"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from mistakes import MISSIONS, Mission, Trial, clean
 
+from nodekeeper.firmware.flight.bus.clock import Clock
 from nodekeeper.firmware.flight.estimation.track import Track
 from nodekeeper.firmware.flight.guard.guard import Guard
 from nodekeeper.firmware.flight.plan import NEVER_S
@@ -196,6 +197,14 @@ def switch_guard_off(monkeypatch):
         "backstop_s": lambda *_: NEVER_S,
     }.items():
         monkeypatch.setattr(Guard, name, method)
+    take_odd_tick = Clock.take_odd_tick
+
+    def believe_its_week(clock, week, tow_ms):
+        believed = take_odd_tick(clock, week, tow_ms)
+        clock.skip(clock.settle(True))
+        return believed
+
+    monkeypatch.setattr(Clock, "take_odd_tick", believe_its_week)
     monkeypatch.setattr(
         Track, "_witness", lambda track, node: abs(track.estimator.surprise_mm(node)) > 0
     )
