@@ -23,3 +23,8 @@ def test_calipso_holds_its_box_and_lag_then_drifts_across_the_swath(shift_km, pa
     print(f"lag {min(two_years):.1f} to {max(two_years):.1f} s, then {lags_s[-1]:.1f} s at the end")
     assert not missed(score)
     assert score.figures["cross_track_mps"] == pytest.approx(paper_mps, rel=0.1)
+
+
+def test_a_drift_stays_near_its_grid_while_the_plane_is_turned():
+    order = {"day": 3, "send": "drift", "to_km": -1165, "over_days": 365}
+    assert fly("calipso", SHOWN, {"command": [order]}, days=14).figures["max_abs_error_m"] < 2500

@@ -6,7 +6,7 @@ It plays the operator. The queue, the passes and the archive are those of a real
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from nodekeeper.hil.bench.agenda import Agenda
@@ -41,6 +41,16 @@ _BURN_LEAD_S = 1800  # to an ordered burn's middle: room for the notice and the 
 _SAME_STEP_DEG = 1e-6
 
 
+@dataclass
+class _Drift:
+    """A drifting grid that waits for the middle of its turn. The guard spreads that over days,
+    in which the track would fall kilometers behind a grid that left at once."""
+
+    grid_at: Callable[[float], GridDesign]
+    turn_mps: float
+    burned_mps: dict[int, float] = field(default_factory=dict)  # a burn may be recalled twice
+
+
 class GroundStation:
     """With `passes`, which the caller keeps ahead of the clock, all but the start waits for one,
     and the station knows only what it has recalled. Without, it is always in touch."""
@@ -62,6 +72,7 @@ class GroundStation:
         self._held: dict[int, GridDesign] = {}
         """By its place in `grids`, each that was held, anchored at its last node."""
         self._node: Packet | None = None
+        self._drift: _Drift | None = None
         self._briefing = briefing
         self._weather = weather
         self._faults = faults
@@ -138,6 +149,9 @@ class GroundStation:
         plan, operator = packets.as_first_sent(packet), self._briefing.scenario.operator
         if plan.name == "node" and plan.choice("kind") == self.grids[-1].kind:
             self._note_node(plan)
+        if self._drift and self._is_half_turned(self._drift, plan):
+            self.at(self._gps_s, partial(self._start_drift, self._drift))
+            self._drift = None
         awaits = plan.name == "decision" and plan.choice("verdict") == "awaiting"
         if awaits and operator.approves and plan.gps_s != self._answered_gps_s:
             self._answered_gps_s = plan.gps_s
@@ -165,6 +179,21 @@ class GroundStation:
         if is_current and node.choice("mode") == "hold" and node.choice("use") == "used":
             line_deg = node["longitude"] / ANGLE_PER_DEG - node["error_mm"] / 1e3 / M_PER_DEG
             self._held[len(self.grids) - 1] = replace(self.grids[-1], anchor=(node.gps_s, line_deg))
+
+    def _is_half_turned(self, drift: _Drift, packet: Packet) -> bool:
+        if packet.name == "burn":
+            scenario = self._briefing.scenario
+            impulse_ns = scenario.thruster.thrust_n * packet["duration_ms"] / 1e3
+            share = abs(packet["cross_q14"]) / 2**14
+            drift.burned_mps[packet["burn"]] = share * impulse_ns / scenario.spacecraft.mass_kg
+        is_over = packet.name == "event" and packet.choice("event") == "plane_turned"
+        return is_over or sum(drift.burned_mps.values()) >= drift.turn_mps / 2
+
+    def _start_drift(self, drift: _Drift) -> None:
+        try:
+            self._send_grid(drift.grid_at(self._gps_s))
+        except RefusedError as error:
+            self._refusals.append(f"Halfway through the drift's turn, {error}.")
 
     def _change_grid(self, dlong_deg: float) -> None:
         """A step that was held before means that grid again, on its own lines."""
@@ -215,10 +244,11 @@ class GroundStation:
         elif order.send == "drift":
             old = self.grids[-1]
             east_km = order.to_km - self._briefing.scenario.grid.shift_km
-            # The turn takes about a day, so the new grid leaves the old one half a day from now.
-            self._send_grid(drifting(old, self._gps_s + DAY_S / 2, east_km, order.over_days))
-            turn_deg = self.grids[-1].inclination_deg - old.inclination_deg
+            grid_at = partial(drifting, old, east_km=east_km, days=order.over_days)
+            turn_deg = grid_at(self._gps_s).inclination_deg - old.inclination_deg
             self._send([("turn", {"angle": angle(turn_deg)})])
+            turn_mps = abs(math.radians(turn_deg)) * math.tau * old.radius_m / old.period_s
+            self._drift = _Drift(grid_at, turn_mps)
         elif order.send == "calibrate":
             altitude_mm = round(order.altitude_m * 1e3)
             self._send([("calibrate", {"pairs": order.pairs, "altitude_mm": altitude_mm})])
