@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from nodekeeper.host_sim.errors import InputError
 
 HOST_ONLY_NAMES = {"TYPE_CHECKING", "__all__"}
+HEAP_SETTINGS = ("micropython.heap_lock(", "gc.threshold(")  # which would slow a free heap
 
 
 def read_codes(source: bytes) -> dict[str, int]:
@@ -97,7 +98,7 @@ class _Folder(ast.NodeVisitor):
             self.generic_visit(node)
 
     def visit_Expr(self, node: ast.Expr) -> None:
-        if not self._lock_heap and ast.unparse(node) == "micropython.heap_lock()":
+        if not self._lock_heap and ast.unparse(node).startswith(HEAP_SETTINGS):
             self.edits.append((node, "pass"))
         else:
             self.generic_visit(node)
