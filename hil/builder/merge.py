@@ -1,11 +1,13 @@
 """Merges main.py and the flight modules that it imports into one module.
 
 On the board a module's dictionary, each imported name and each constant would cost RAM. Here a
-top-level `name` of `flight/laws/law.py` becomes `law__name`, an integer constant becomes its
-literal, and imports go. Each line of the result ends with the file and line that it came from.
+top-level `name` of `flight/laws/law.py` becomes `law__name` if it could clash, an integer constant
+becomes its literal, and imports go. Each line of the result ends with the file and line that it
+came from.
 """
 
 import ast
+import builtins
 import re
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -61,6 +63,8 @@ class _Merger:
         self._native = native
         self._sources = sources
         self._modules: dict[str, Names] = {}
+        self._taken: set[str] = {"start"}  # which rom.py adds
+        self._inner_names = {name for text in sources.values() for name in _inner_names(text)}
 
     def load(self, file: str) -> Names:
         """Add a module after those that it imports, unless it is there already."""
@@ -71,10 +75,7 @@ class _Merger:
         body = list(_flatten(tree.body))
         own = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom)]
         bound = [name for node in own for name in bound_names(node)]
-        prefix = file.removeprefix("flight/").removesuffix(".py").replace("/", "_")
-        if [Path(other).name for other in self._sources].count(Path(file).name) == 1:
-            prefix = Path(file).stem  # each name is stored in flash
-        names: Names = {name: f"{prefix}__{name}" for name in bound}
+        names: Names = {name: self._new_name(file, name) for name in dict.fromkeys(bound)}
         self._modules[file] = names
         constants = {name for name in bound if bound.count(name) == 1} - _declared_global(tree)
         renamer = _Renamer(file, names)
@@ -91,8 +92,19 @@ class _Merger:
                     node.targets = [renamer.visit(node.targets[0])]
                 case _:
                     renamer.visit(node)
+            _number_arguments(node)
             self.text.append(_listing(file, node))
         return names
+
+    def _new_name(self, file: str, name: str) -> str:
+        """Return the shortest that is free, since each is kept in flash. No local may hide it."""
+        path = file.removeprefix("flight/").removesuffix(".py").replace("/", "_")
+        choices = [f"{Path(file).stem}__{name}", f"{path}__{name}"]
+        if name not in self._inner_names and not hasattr(builtins, name) and file != MAIN:
+            choices.insert(0, name)
+        chosen = next(choice for choice in choices if choice not in self._taken)
+        self._taken.add(chosen)
+        return chosen
 
     def _import(self, file: str, node: ast.Import | ast.ImportFrom, names: Names) -> None:
         path = ""
@@ -145,6 +157,8 @@ class _Renamer(ast.NodeTransformer):
     visit_Attribute = visit_Name  # noqa: N815
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        if node.keywords:
+            raise self._error(node, "pass arguments by position: the board keeps no names for them")
         self.generic_visit(node)
         return node.args[0] if ast.unparse(node.func) == "const" else node
 
@@ -203,6 +217,30 @@ def _flatten(body: list[ast.stmt]) -> Iterator[ast.stmt]:
                 pass
             case _:
                 yield node
+
+
+def _inner_names(source: bytes) -> Iterator[str]:
+    """Yield each name that an inner scope binds, or that comes from outside the flight code."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, Scope | Comprehension):
+            for child in ast.iter_child_nodes(node):
+                yield from bound_names(child)
+        elif isinstance(node, ast.Import) or (isinstance(node, ast.ImportFrom) and not node.level):
+            yield from bound_names(node)
+
+
+def _number_arguments(statement: ast.stmt) -> None:
+    """Call each function's arguments `_1`, `_2` and so on. Their names would be kept in flash."""
+    for function in statement.body if isinstance(statement, ast.ClassDef) else [statement]:
+        if isinstance(function, ast.FunctionDef):
+            numbers = {one.arg: f"_{at}" for at, one in enumerate(function.args.args)}
+            numbers.pop("self", None)
+            for part in (*function.args.args, *function.body):
+                for node in ast.walk(part):
+                    if isinstance(node, ast.Name):
+                        node.id = numbers.get(node.id, node.id)
+                    elif isinstance(node, ast.arg):
+                        node.arg = numbers.get(node.arg, node.arg)
 
 
 def _mark_native(tree: ast.Module, names: Collection[str]) -> None:

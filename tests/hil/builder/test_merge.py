@@ -55,7 +55,7 @@ def test_names_resolve_by_pythons_own_scopes(source):
 
 
 def test_a_swap_gets_no_parentheses_which_would_allocate():
-    assert b" a, b = b, a " in merged("def f(a, b):\n a, b = b, a")
+    assert b" _0, _1 = _1, _0 " in merged("def f(a, b):\n a, b = b, a")
 
 
 def test_a_module_that_nothing_imports_is_left_out():
