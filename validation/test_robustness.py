@@ -12,6 +12,7 @@ from boot_trials import FOREIGN, fly_on_from_the_release, recover_from
 from fuzzy_reference import DEFAULT, worst_error
 from probe import needs_renode
 from reset_trials import (
+    TRACK_M,
     cut_power_at_every_byte,
     fly_through_resets,
     interrupt_renode,
@@ -46,6 +47,8 @@ def test_100_resets_at_random_instants_in_renode_repeat_no_burn_and_lose_no_grid
     print(f"\n{len(bench.burns)} burns, {len(nodes)} nodes, within {worst_m:.0f} m of the grid")
     print(f"{len(bench.events('node_missed'))} nodes lost; stopped at {len(places)} addresses")
     assert len(places) > 10
+    page = Path(__file__).parents[1] / "docs/reference/faults.md"
+    assert f"held within {TRACK_M} m" in page.read_text("utf-8")
 
 
 @needs_renode

@@ -14,6 +14,7 @@ from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES, MemoryBoard, Reset
 
 BLOCK_BYTES = 512
+TRACK_M = 60  # as docs/reference/faults.md prints it
 
 
 class FailingBoard(MemoryBoard):
@@ -163,7 +164,7 @@ def fly_through_resets(target, count, interrupt, seed):
     for node in bench.packets("node"):
         assert (node["grid"], node.choice("mode")) == (1, "hold")
         assert abs(node["error_mm"] / 1e3 - bench.orbit.error_m(node)) < 0.1
-        assert abs(node["error_mm"]) < 500_000  # the box
+        assert abs(node["error_mm"]) < 1000 * TRACK_M
     assert not bench.packets("event", event="safe_mode")
     assert len(bench.packets("boot")) > count
     return bench
