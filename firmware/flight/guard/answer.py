@@ -284,6 +284,7 @@ class Answer:
         asked_umps = abs(self.asked_umps)
         telling = asked_umps // 2 > doubt_umps
         tenths = 10 + clamp(mul_div(extra_umps, 10, self.asked_umps), -1000, 1000)  # delivered
+        backward_umps = abs(extra_umps) if self.strikes else asked_umps  # a strike is a witness
         over = tenths > 15 and abs(extra_umps) > doubt_umps
         found = NOTHING
         if self._is_stuck(extra_umps) and abs(extra_umps) > doubt_umps:
@@ -294,7 +295,7 @@ class Answer:
             if over:
                 self.over_umps = abs(extra_umps)
                 self.distrust()  # let a small plan calibrate it
-        elif (self.clean or theirs) and -33 <= tenths < -5 and asked_umps > doubt_umps:
+        elif (self.clean or theirs) and -33 <= tenths < -5 and backward_umps > doubt_umps:
             sure = self.strikes or self.testing or asked_umps // 3 > doubt_umps
             found = codes.SAFE_THRUST_REVERSED if sure else self._strike()
         elif telling and tenths <= 3 and (tenths >= -5 or not surprised):
