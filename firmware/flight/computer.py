@@ -224,7 +224,10 @@ class Computer:
         elif apid == codes.APID_INITIALIZE:
             stored = memory.erase()
         elif apid == codes.APID_RECALL:  # only the counter has changed
-            stored = memory.save_settings() and memory.catch_up()
+            stored = memory.save_counter() and memory.catch_up()
+        elif apid == codes.APID_ABORT:  # which may have much else to do
+            stored = memory.state.save(memory.state.parts)
+            stored = memory.save_counter() and stored
         else:
             stored = memory.save_all()
         if not stored and (result == codes.RESULT_ACCEPTED or result == codes.RESULT_REPLAYED):

@@ -110,6 +110,10 @@ class Memory:
         stored = self.state.save(self.state.parts)
         return self.save_settings() and stored
 
+    def save_counter(self) -> bool:
+        """Save the settings after a command that changes none of them."""
+        return self.settings.amend(self.counter_alone)
+
     def catch_up(self) -> bool:
         """Try again whatever flash did not take, and return whether it is now current."""
         return self.state.catch_up() and self.settings.catch_up()

@@ -162,11 +162,20 @@ class Journal:
 
     def save(self, parts: "Sequence[Part]") -> bool:
         """Save the journal's parts, or the first few of them. Return whether flash took them."""
+        return self._save(parts, 0)
+
+    def amend(self, first: "Sequence[Part]") -> bool:
+        """Save the first few parts, and the rest as they were last saved."""
+        if self._sequence(self.master):
+            return self._save(first, u16(self.master, 2))
+        return self.save(self.parts)
+
+    def _save(self, parts: "Sequence[Part]", end: int) -> bool:
         self.sequence += 1
         master = self.master
         put(master, 4, 4, self.sequence)
         put(master, 0, 2, _MAGIC)
-        put(master, 2, 2, pack(master, _HEAD, parts, self.layout))
+        put(master, 2, 2, max(pack(master, _HEAD, parts, self.layout), end))
         length = _length(master)
         put(master, length - _TAIL, 2, crc16(master, length - _TAIL, CRC_TABLE))
         put(master, length - 2, 2, self.sequence)
