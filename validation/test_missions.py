@@ -55,6 +55,22 @@ def test_sentinel_3a_holds_every_latitude_and_its_local_time(start, seed):
     assert not missed(score)
 
 
+def test_a_second_turn_allows_for_what_the_first_leaked_along_the_track():
+    def share(bias_deg):
+        settings = {
+            "seed": 2,  # whose thruster is askew about the axis that matters
+            "orbit.inclination_offset_deg": -0.009,
+            "thruster": {"pointing_bias_deg": bias_deg, "pointing_error_deg": 0},
+            "command": [{"day": 4, "send": "set", "control": {"inclination_deg": 98.6365}}],
+        }
+        burns = api.run("sentinel-3a", "unix", 6, settings).flown.flight.spacecraft.burns
+        return np.array([b.rtn_mps[1] / b.delta_v_mps for b in burns if b.delta_v_mps > 0.5])
+
+    first, second = share(0.5) - share(0)
+    print(f"leak along the track: {first:.4f} of the first turn, {second:.4f} of the second")
+    assert abs(second) < abs(first) / 3
+
+
 def test_sentinel_3as_bound_is_what_its_operators_spent(shared_data):
     folder = shared_data / "operators"
     rows = [line.split() for line in (folder / "s3aman.txt").read_text().splitlines()]

@@ -93,3 +93,10 @@ def test_a_misfire_is_no_step_of_the_clock_and_does_not_use_up_the_days_burn(fly
     assert len(run.events("burns_unanswered")) == 1
     assert again - failed < 8 * 3600
     assert run.figures["most_burns_a_day"] == 1
+
+
+def test_a_turn_that_overshoots_tells_the_thrusters_strength(fly):
+    settings = {"orbit.inclination_offset_deg": -0.009, "thruster.scale": 1.15}
+    run = fly("sentinel-3a", 3, {**PLAIN, **settings})
+    assert len(run.burns) == 1
+    assert run.packets("estimate")[-1]["thrust_q12"] / 4096 == pytest.approx(1.1, abs=0.03)
