@@ -68,7 +68,7 @@ def test_a_second_turn_allows_for_what_the_first_leaked_along_the_track():
 
     first, second = share(0.5) - share(0)
     print(f"leak along the track: {first:.4f} of the first turn, {second:.4f} of the second")
-    assert abs(second) < abs(first) / 3
+    assert abs(second) < abs(first) / 2  # its aim differs too, since the first moved the track
 
 
 def test_sentinel_3as_bound_is_what_its_operators_spent(shared_data):

@@ -87,6 +87,10 @@ def _thrust(briefing: Briefing, drag_mps: Array) -> Iterator[str]:
     scenario, grid = briefing.scenario, briefing.grid
     thruster, power = scenario.thruster, scenario.power
     seconds = thrust_s_per_day(scenario, grid)
+    if str(briefing.control.get("authority")).lower() == "approve":  # one plan waits at a time
+        plan_s = min(2 * setting(scenario, "max_burn_s"), thruster.max_s_per_orbit or math.inf)
+        wait_s = float(briefing.control["approval_lead_s"]) + grid.period_s  # type: ignore[arg-type]
+        seconds["control.approval_lead_s"] = plan_s * DAY_S / wait_s
     spare_w = _LEAST_SUNLIT_SHARE * power.array_w - power.base_load_w
     spare_w -= power.payload_load_w * scenario.payload.duty_percent / 100
     if power.thruster_load_w and spare_w > 0:

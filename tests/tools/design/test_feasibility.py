@@ -20,6 +20,11 @@ def test_a_scenario_that_works_gets_no_warning(name):
     [
         ("electric", {"thruster.max_s_per_orbit": 300}, "but thruster.max_s_per_orbit allows"),
         ("electric", {"thruster.rest_s": 40000}, "but thruster.rest_s allows"),
+        (
+            "electric",
+            {"control.authority": "approve", "operator.delay_minutes": 480},
+            "but control.approval_lead_s allows",
+        ),
         ("electric", {"power.array_w": 246}, "but power.array_w allows"),
         ("electric", {"spacecraft.propellant_kg": 0.005}, "The tank is too small"),
         ("radar-daily", {"grid.reference": False}, "tighter than gravity allows"),
