@@ -387,7 +387,12 @@ class Guidance:
         if self.calibration.is_running():
             self.calibration.propose(plan)
             return
-        if self.plane.turning:
+        # A thruster that must rest turns the plane with what the track leaves it. A law that burns
+        # at every chance leaves nothing, and so gives up every fourth.
+        track_first = plan.spacing_s > self.grid.half_period_s() and (
+            self.parameters.law == codes.LAW_DEADBAND or plan.number & 3
+        )
+        if self.plane.turning and not track_first:
             self.turn.propose(plan)
             if plan.count:
                 return
@@ -403,6 +408,8 @@ class Guidance:
             law.propose(node, plan)
             if self.parameters.tube_mm and not self.plane.turning:
                 self.tube.propose(plan, law, self.guard.turn_credit_umps())
+        if track_first and self.plane.turning and not plan.count and (not node or node.controlled):
+            self.turn.propose(plan)
 
     def stop(self, only_if_busy: bool) -> None:
         """Abort whatever is planned or burning."""

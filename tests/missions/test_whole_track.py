@@ -100,3 +100,19 @@ def test_a_turn_that_overshoots_tells_the_thrusters_strength(fly):
     run = fly("sentinel-3a", 3, {**PLAIN, **settings})
     assert len(run.burns) == 1
     assert run.packets("estimate")[-1]["thrust_q12"] / 4096 == pytest.approx(1.1, abs=0.03)
+
+
+@pytest.mark.parametrize(("fault", "stop"), [("@0+40", None), ("@0", "thruster_dead")])
+def test_a_large_turn_that_misfires_gets_one_more_try(fly, fault, stop):
+    settings = {**PLAIN, "orbit.inclination_offset_deg": -0.009}
+    run = fly("sentinel-3a", 3, settings, [f"thrust-none{fault}"])
+    assert len(run.packets("burn")) == 2
+    assert run.result.score.safe_mode == stop
+
+
+@pytest.mark.parametrize("law", ["deadband", "precision", "classic"])
+def test_a_weak_thruster_turns_the_plane_with_what_the_track_leaves(fly, law):
+    turn = {"day": 1, "send": "turn", "inclination_change_deg": 0.01}
+    run = fly("electric", 8, {**PLAIN, "command": [turn], "control.law": law})
+    assert run.figures["max_abs_error_m"] < 1000
+    assert run.figures["cross_track_mps"] > 0.2
