@@ -1,5 +1,6 @@
 """The whole computer through resets, lost memory, hangs and exceptions."""
 
+import time
 from pathlib import Path
 
 import pytest
@@ -78,10 +79,12 @@ def test_the_watchdog_catches_the_hung_flight_loop_in_renode(renode):
     bench.command("set_propellant", propellant_mg=777)
     renode.monitor("cpu PerformanceInMips 4")  # Fewer instructions in its four seconds.
     renode.write(packets.frame(bench.uplink.sign("flux", {"flux_dsfu": 1500})))
-    answer = renode.read(120)
-    renode.monitor("cpu PerformanceInMips 168")
-    assert answer.startswith(b"\xc0")
-    assert "Watchdog reset triggered" in renode.log_tail()
+    deadline_s = time.monotonic() + 120
+    while "Watchdog reset triggered" not in renode.log_tail():
+        assert time.monotonic() < deadline_s
+        time.sleep(0.1)
+    renode.monitor("cpu PerformanceInMips 168")  # An unmerged image needs it to boot in time.
+    assert renode.read(120).startswith(b"\xc0")
     counts = [reply for reply in bench.tick() if reply.name == "housekeeping"]
     assert counts[0]["propellant_mg"] == 777
 
