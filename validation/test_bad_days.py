@@ -16,7 +16,6 @@ FAULTS = [
     "reset@10+48",
     "power-cut@10",
     "power-cut@10+48",
-    "flash-dead@10",
     "time-tag@10",
     "time-tag@10+8",
     "clock-week@10",

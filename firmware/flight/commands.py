@@ -55,8 +55,7 @@ class Commands:
         """Carry a command out, and return its result. Resets are left to the caller."""
         apid = packet[1]
         if apid == codes.APID_SET_PARAMETER:
-            number = packet[codes.SET_PARAMETER_AT_PARAMETER]
-            return self._set_parameter(number, i32(packet, codes.SET_PARAMETER_AT_VALUE))
+            return self._set_parameter(packet)
         if apid == codes.APID_ACTIVATE_TABLE:
             return self._activate_table(packet)
         if apid == codes.APID_CANCEL_TIMED:
@@ -75,6 +74,8 @@ class Commands:
             propellant_mg = i32(packet, codes.SET_PROPELLANT_AT_PROPELLANT_MG)
             if propellant_mg < self.thruster.propellant_mg:
                 self._abort_plan()  # it may now break the reserve
+                if not self.is_timed:
+                    self.timetable.yield_to_limit(packet)
             self.thruster.fill(propellant_mg)
         elif apid == codes.APID_MANDATE:
             self._mandate(packet)
@@ -147,7 +148,9 @@ class Commands:
             self.is_timed = False
         timetable.report(timetable.counter, apid, result, self.table_fault)
 
-    def _set_parameter(self, number: int, value: int) -> int:
+    def _set_parameter(self, packet: ptr8) -> int:
+        number = packet[codes.SET_PARAMETER_AT_PARAMETER]
+        value = i32(packet, codes.SET_PARAMETER_AT_VALUE)
         if number >= len(LOWEST) or not LOWEST[number] <= value <= HIGHEST[number]:
             return codes.RESULT_OUT_OF_RANGE
         if Parameters.SAVED[number] == "law" and not BUILT >> value & 1:
@@ -166,7 +169,7 @@ class Commands:
         setattr(parameters, name, value)
         tightens = loosens is not None and value != old and loosens != (1 if value > old else -1)
         if loosens is not None and (tightens or value == old) and not self.is_timed:
-            self.timetable.yield_to_limit(number)
+            self.timetable.yield_to_limit(packet)
         if name == "inhibit" and value and not self.is_timed:
             self.timetable.yield_to_stop()
         if (tightens and name in _ENDS_ALL) or (name == "inhibit" and value):
@@ -186,6 +189,8 @@ class Commands:
         along_umps = i32(packet, codes.MANDATE_AT_ALONG_UMPS)
         cross_umps = i32(packet, codes.MANDATE_AT_CROSS_UMPS)
         days = u16(packet, codes.MANDATE_AT_DAYS)
+        if not self.is_timed:  # even one that changes nothing now is the ground's last word
+            self.timetable.yield_to_limit(packet)
         if along_umps < mandate.along_umps or cross_umps < mandate.cross_umps or days == 0:
             self._abort_plan()
         mandate.give(along_umps, cross_umps, self.clock.now_s + days * 86400)

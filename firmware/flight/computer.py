@@ -150,8 +150,9 @@ class Computer:
         self.health.note_uptime(now_s)
         if self.timetable.due_s() <= now_s < guidance.burn_due_s() and self.effort.take(STEP):
             self._run_timed()
-        if guidance.work():
-            self.memory.save_state()
+        if guidance.work() and not self.memory.save_state() and self.sequencer.is_held():
+            # A power cut would forget this burn, and every limit that counts it.
+            self.health.enter_safe_mode(codes.SAFE_FLASH_DEAD)
         self.sequencer.command()
         if not guidance.is_in_turn():
             if self.has_node:
@@ -179,7 +180,7 @@ class Computer:
     def _schedule(self) -> None:
         # Housekeeping usually rides on a node's step. This is for when none comes.
         due_s = min(self.guidance.due_s(), self.housekeeping_s + _LONGEST_IDLE_S)
-        if self.has_node:
+        if self.has_node or self.health.entered:
             due_s = self.clock.now_s
         self.due_s = min(due_s, self.timetable.due_s())
 

@@ -46,11 +46,13 @@ def test_power_cuts_lose_neither_grid_nor_burn(fly, clean):
     assert run.burns == clean.burns[: len(run.burns)]
 
 
-def test_dead_flash_is_counted_and_a_power_cut_then_ends_in_safe_mode(fly):
-    run = fly("tmla-precision", 2, faults=["flash-dead@0.5", "power-cut@1.5"])
+def test_dead_flash_is_counted_and_no_burn_is_made_that_it_did_not_take(fly):
+    run = fly("tmla-precision", 1, faults=["flash-dead@0.26", "power-cut@0.8"])
     assert run.figures["flash_failures"] > 0
-    assert run.figures["safe_mode_day"] == pytest.approx(1.5, abs=0.01)
-    assert 1.4 < run.day(run.burns[-1].start_gps_s) < 1.5
+    assert run.result.score.safe_mode == "flash_dead"
+    assert run.figures["safe_mode_day"] == pytest.approx(0.275, abs=0.005)
+    assert 0.25 < run.day(run.burns[-1].start_gps_s) < 0.26
+    assert run.packets("boot")[-1].choice("safe") == "flash_dead"
 
 
 def test_a_boot_with_an_old_state_gives_back_no_burn_that_may_have_been_flown(fly, clean):

@@ -14,7 +14,7 @@ from nodekeeper.hil.ground import packets
 from nodekeeper.hil.targets.memory_board import SECTOR_BYTES, MemoryBoard, Reset
 
 BLOCK_BYTES = 512
-TRACK_M = 60  # as docs/reference/faults.md prints it
+TRACK_M = 150  # as docs/reference/faults.md prints it
 
 
 class FailingBoard(MemoryBoard):

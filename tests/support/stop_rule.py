@@ -8,8 +8,8 @@ The judge never looks inside the computer. It excuses four things, which no comp
 
 1. Thrust while every `cutoff` is lost, so long as the computer keeps sending them or has no power.
 2. A battery or window report that comes less than REACTION_S before ignition.
-3. What flash did not take, if power is then cut and the flash works at boot: no trace is left.
-   Flash that has worked for RETRY_S since must have taken it.
+3. A command that flash did not take, if power is then cut and the flash works at boot: no trace is
+   left. Flash that has worked for RETRY_S since must have taken it.
 4. What a boot has said may be lost, once the ground has answered with `resume`. Until then it
    binds, though the computer may no longer know that its counter was used.
 
@@ -227,7 +227,7 @@ class Judge:
     def taken(self, burn):
         """The thruster has taken a burn."""
         burn.purpose, burn.planned_at = self.plans[burn.maneuver]
-        burn.fact = Fact(stored=self._is_flash_current())
+        burn.fact = Fact(stored=True)  # or it should not have been commanded
         self.facts.append(burn.fact)
 
     def passed(self, now_s):

@@ -110,7 +110,8 @@ class Arbiter:
         contact = 100
         for index in range(first, plan.count):
             burn = plan.burns[index]
-            start_s = burn.start_s() + shift_s - _GUARD_S
+            # A fresh report does not tell of the past.
+            start_s = max(burn.start_s() + shift_s - _GUARD_S, self.clock.now_s)
             end_s = burn.end_s() + shift_s + _GUARD_S
             # The worse burn counts. UNKNOWN is larger than any share.
             payload = max(payload, status.share_percent(codes.WINDOW_PAYLOAD, start_s, end_s))

@@ -105,12 +105,12 @@ class Timetable:
             apid = self._apid(at)
             at = self._pass(at, apid != codes.APID_ABORT and apid != codes.APID_SET_PARAMETER)
 
-    def yield_to_limit(self, number: int) -> None:
-        """Drop all that could undo the tightening of a parameter."""
-        at = 0
+    def yield_to_limit(self, packet: ptr8) -> None:
+        """Drop all that could undo this command: those like it, of the same parameter if any."""
+        shift, at = 8 if packet[1] == codes.APID_SET_PARAMETER else 16, 0
+        start = (packet[1] << 16 | packet[_HEADER] << 8) >> shift
         while at < self.used:
-            start = self.entries[at + _BYTES] >> 8
-            at = self._pass(at, start == (codes.APID_SET_PARAMETER << 8 | number))
+            at = self._pass(at, self.entries[at + _BYTES] >> shift == start)
 
     def report(self, counter: int, apid: int, result: int, detail: int) -> None:
         now_s = self.clock.now_s

@@ -58,6 +58,14 @@ def test_bad_news_before_ignition_takes_the_burn_back(news, before_s):
     assert sent(world, "decision")[-1].choice("verdict") != "go"
 
 
+def test_harmless_news_just_before_ignition_does_not():
+    world = start(Computer, "holding", 8)
+    world.wait(5)
+    world.attitude_window(9000, 60)
+    world.wait(60)
+    assert world.judge.seen["burns"] == 1
+
+
 def test_a_command_that_was_overtaken_is_stale_and_one_that_ran_is_replayed():
     world = start(Computer, "holding", 540)
     world.lose("command", 1)

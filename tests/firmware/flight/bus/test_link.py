@@ -81,7 +81,8 @@ def test_the_chunking_of_the_bytes_does_not_matter(longest):
 
 
 def test_fuzzed_frames_cause_no_crash_hang_allocation_or_burn(unix):
-    assert fuzz(unix, 30_000, seed=1)["used nodes"] > 100
+    seen = fuzz(unix, 30_000, seed=1)
+    assert seen["used nodes"] > 0.95 * seen["node"] > 50
 
 
 def test_fuzzed_frames_overflow_no_integer():

@@ -51,6 +51,15 @@ def test_one_that_arrives_late_or_is_slept_through_does_not_run(bench):
     assert bench.housekeeping()["flux_dsfu"] == 1001
 
 
+def test_a_smaller_mandate_or_tank_cancels_a_timed_one(holding):
+    timed(holding, ("mandate", {"along_umps": 5000000, "cross_umps": 0, "days": 30}), 1)
+    timed(holding, ("set_propellant", {"propellant_mg": 25000000}), 1)
+    timed(holding, flux(1000), 1)
+    holding.command("mandate", along_umps=0, cross_umps=0, days=30)
+    holding.command("set_propellant", propellant_mg=1000000)
+    assert results(holding.fly(2)) == ["canceled", "canceled", "accepted"]
+
+
 def test_a_stop_or_a_tighter_limit_cancels_what_would_undo_it(holding):
     timed(holding, RESUME, 1)
     timed(holding, parameter_commands({"max_burn_s": 900})[0], 1)
