@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import time
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 ANSWER_S = 2.5  # an erase of flash can make the board deaf for 2 s
 _TRIES = 4
+_PORT_NAME = re.compile(r"tty[A-Z]+\d+|COM\d+")
 
 _EXAMPLES = """examples:
   nodekeeper uplink flux flux_dsfu=1523 --key sat.key --counter 41
@@ -80,6 +82,7 @@ def _build(arguments: argparse.Namespace) -> int:
         print("\n".join(piece.hex() for piece in pieces))
     elif not _is_port(arguments.out):
         _write_new(arguments.out, b"".join(pieces))
+        print(f"Wrote {arguments.out}. Nothing was sent to a board.", file=sys.stderr)
     elif arguments.one_way or arguments.bare:
         _send_with_pauses(arguments.out, pieces)
     else:
@@ -164,7 +167,9 @@ def _await_ack(board: "Target", name: str, counter: int) -> "Packet | None":
 
 
 def _write_new(path: Path, data: bytes) -> None:
-    """A slip of the hand must not put commands in place of the key or the rules."""
+    """A slip of the hand must not put commands in place of the key, the rules or a port."""
+    if not path.exists() and (path.parent == Path("/dev") or _PORT_NAME.fullmatch(path.name)):
+        raise InputError(f"there is no port {path}, so nothing was sent. Check its name and cable.")
     try:
         with path.open("xb") as file:
             file.write(data)
