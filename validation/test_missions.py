@@ -55,6 +55,22 @@ def test_sentinel_3a_holds_every_latitude_and_its_local_time(start, seed):
     assert not missed(score)
 
 
+@pytest.mark.parametrize(
+    ("seed", "start", "tube_m", "grid", "orbit"),
+    [
+        (77, date(2021, 9, 10), 120, (163, 11), {"node_local_time": "10:30"}),
+        (3, date(2022, 3, 20), 300, (15, 1), {"node_local_time": "15:00", "inclination_deg": 45}),
+    ],
+    ids=["turns smaller than the Moon's swing", "a plane that resonates with gravity"],
+)
+def test_a_hard_tube_is_no_fault(seed, start, tube_m, grid, orbit):
+    settings = {"seed": seed, "start": start, "orbit": orbit, "days": 60}
+    settings |= {"grid.orbits": grid[0], "grid.days": grid[1]}
+    settings["control"] = {"box_m": 300, "tube_m": tube_m, "lowering": True}
+    score = fly("radar-daily", (*SPENT, "high_latitude_error_m"), settings)
+    assert score.figures["high_latitude_error_m"] < 1.5 * tube_m
+
+
 def test_a_second_turn_allows_for_what_the_first_leaked_along_the_track():
     def share(bias_deg):
         settings = {

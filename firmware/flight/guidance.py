@@ -301,6 +301,7 @@ class Guidance:
         arrived = self.approach.has_arrived() if grid.approaching else law.is_on_altitude(node)
         if arrived and grid.approaching:
             east_mm, grid.approaching = -to_equator_mm(grid.away), False
+            self.guard.uncosted = True  # what the climb has left of the orbit's shape
         self.estimator.move_grid(east_mm)
         if arrived:
             node.error_mm = subtract(node.error_mm, east_mm)
@@ -321,6 +322,8 @@ class Guidance:
         plan.returning = self.clock.now_s - _RETURN_S < self.guard.quiet_until_s
         if plan.earliest_s > self.clock.now_s + lead_s + self.grid.half_period_s():
             return  # the thruster must rest, and the next node will know more
+        if self.status.is_charging():
+            return
         if self.grid.mode == codes.MODE_HOLD:
             plan.exit_s = self.estimator.exit_s(parameters.box_mm)
         cost_umps = law.cost_umps() if self.guard.uncosted else None

@@ -11,10 +11,17 @@ import brahe
 import numpy as np
 
 from nodekeeper.hil.ground.acquisition import setting
-from nodekeeper.hil.ground.flight_dynamics import GridDesign, tide_gain, tilt_radps
+from nodekeeper.hil.ground.flight_dynamics import (
+    GridDesign,
+    ground_environment,
+    tide_gain,
+    tilt_radps,
+)
+from nodekeeper.hil.ground.signature import node_shape_m
 from nodekeeper.hil.scenario.model import Scenario
 from nodekeeper.host_sim import secular
-from nodekeeper.host_sim.config import EnvironmentConfig
+from nodekeeper.host_sim.coasting import drag_free_crossings
+from nodekeeper.host_sim.config import EnvironmentConfig, Vehicle
 from nodekeeper.host_sim.frames import (
     EARTH_RADIUS_M,
     SUN_RATE_RADPS,
@@ -23,6 +30,7 @@ from nodekeeper.host_sim.frames import (
     earth_angle_rad,
     local_time_h,
 )
+from nodekeeper.host_sim.injection import initial_state
 from nodekeeper.host_sim.timescale import DAY_S
 
 _MOON_RATE_RADPS = math.radians(13.17639648) / DAY_S
@@ -30,6 +38,7 @@ _MOON_AT_EPOCH_RAD = math.radians(218.3165 - 13.17639648 * 7300.5)  # its mean l
 _MOON_MASS_SHARE = 0.01215
 _NEARLY_SYNCHRONOUS_DEG = 0.02
 _FIT_DAYS = 730
+_MONTH_DAYS = 27  # two of the Moon's swings
 _WIDE_BOX = 8  # times the Moon's swing of the nodes
 
 
@@ -45,11 +54,13 @@ def tube_control(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> di
     # up to half of the Sun's most, and chasing the Moon takes twice that most.
     most_mps = sun_tilt_mps_per_day(grid, 3)
     sun_mps = sun_tilt_mps_per_day(grid, node_h) if is_synchronous else most_mps
-    is_tight = setting(scenario, "tube_m") < 2 * swing_m
+    steady_mps = max(sun_mps, _coasting_tilt_mps_per_day(scenario, grid, start_gps_s))
+    # Away from the Sun's pace the plane also swings each month or two, by several times as much.
+    is_tight = setting(scenario, "tube_m") < 2 * swing_m or not is_synchronous
     control = {
         "inclination_deg": middle_deg,
         "moon_swing_m": swing_m,
-        "spare_mps_per_day": 1.25 * sun_mps + most_mps * (2.5 if is_tight else 0.5),
+        "spare_mps_per_day": 1.25 * steady_mps + most_mps * (2.5 if is_tight else 0.5),
     }
     if is_synchronous and swing_m:
         waves = _waves(grid, environment, start_gps_s, node_h)
@@ -63,6 +74,20 @@ def sun_tilt_mps_per_day(grid: GridDesign, node_h: float) -> float:
     """Return the Δv that undoes the Sun's tilting of the plane, at this local time of the node."""
     rate_radps = tilt_radps(grid, SUN_RATE_RADPS**2) * math.sin(math.radians(30 * node_h))
     return abs(rate_radps) * tide_gain(grid) * DAY_S * math.tau * grid.radius_m / grid.period_s
+
+
+def _coasting_tilt_mps_per_day(scenario: Scenario, grid: GridDesign, start_gps_s: float) -> float:
+    """Return the Δv that undoes a month's tilting. A short cycle resonates with gravity."""
+    environment = ground_environment(scenario)
+    if environment.model == "paper":
+        return 0.0
+    vehicle = Vehicle(orbit=scenario.orbit.model_copy(update={"altitude_offset_km": 0.0}))
+    through, a_day = grid.anchor and (grid.kind, grid.anchor[1]), round(2 * DAY_S / grid.period_s)
+    state = initial_state(vehicle, environment, start_gps_s, grid.dlong_deg, through)
+    nodes = drag_free_crossings(vehicle, environment, start_gps_s, state, (_MONTH_DAYS + 1) * a_day)
+    tilts_m = [node_shape_m(node, grid)[0] for node in nodes]
+    daily_m = (np.mean(tilts_m[-a_day:]) - np.mean(tilts_m[:a_day])) / _MONTH_DAYS
+    return abs(float(daily_m)) / EARTH_RADIUS_M * math.tau * grid.radius_m / grid.period_s
 
 
 def moon_swing_m(grid: GridDesign, environment: EnvironmentConfig) -> float:

@@ -69,6 +69,21 @@ def test_a_grid_that_is_changed_back_is_the_first_grid_again(fly):
     last = [row.crossing for row in run.rows if row.crossing.kind == "ascending"][-15:]
     assert max(abs(math.remainder(c.longitude_deg - 10, 24)) for c in last) * M_PER_DEG < 1000
     assert [check.met for check in run.result.score.checks if "last grid" in check.text] == [True]
+    assert 1 < run.figures["regrid_days"] < 5
+    assert "days between grids, which are not scored" in run.result.score.checks[-1].measured
+
+
+def test_an_eccentric_orbit_is_rounded_by_the_climb_and_does_not_overshoot(fly):
+    orbit = {"altitude_offset_km": -3, "east_km": -50, "frozen": False, "eccentricity": 0.002}
+    run = fly("rideshare", 10, {**PLAIN, "orbit": orbit, "requirements.settle_days": 7})
+    assert run.figures["max_abs_error_m"] < 1000
+
+
+def test_a_small_battery_is_not_spent_on_warm_ups(fly):
+    power = {"battery_wh": 40, "array_w": 30, "base_load_w": 17, "thruster_load_w": 90}
+    thruster = {"thrust_n": 0.015, "warm_up_s": 600, "max_s_per_orbit": 400}
+    run = fly("electric", 6, {**PLAIN, "power": power, "thruster": thruster})
+    assert run.figures["max_abs_error_m"] < 2000
 
 
 def test_long_arcs_after_a_long_warm_up_surprise_no_node(fly):
@@ -105,7 +120,7 @@ def test_a_turn_that_overshoots_tells_the_thrusters_strength(fly):
 @pytest.mark.parametrize(("fault", "stop"), [("@0+40", None), ("@0", "thruster_dead")])
 def test_a_large_turn_that_misfires_gets_one_more_try(fly, fault, stop):
     settings = {**PLAIN, "orbit.inclination_offset_deg": -0.009}
-    run = fly("sentinel-3a", 3, settings, [f"thrust-none{fault}"])
+    run = fly("sentinel-3a", 4, settings, [f"thrust-none{fault}"])
     assert len(run.packets("burn")) == 2
     assert run.result.score.safe_mode == stop
 

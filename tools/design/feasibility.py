@@ -6,7 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from nodekeeper.hil.bench.briefing import Briefing
-from nodekeeper.hil.ground.acquisition import drift_m_per_day, setting, thrust_s_per_day
+from nodekeeper.hil.ground.acquisition import (
+    above_grid_m,
+    drift_m_per_day,
+    setting,
+    thrust_s_per_day,
+)
 from nodekeeper.hil.ground.lunisolar import moon_swing_m, sun_tilt_mps_per_day
 from nodekeeper.host_sim.errors import InputError
 from nodekeeper.host_sim.frames import EARTH_RADIUS_M, EARTH_RATE_RADPS, Array
@@ -20,6 +25,7 @@ _MOST_ORBITS = 200  # on which the air is sampled
 _POINTS_AN_ORBIT = 8
 _LEAST_SUNLIT_SHARE = 0.62
 _LARGEST_OFFSET_M = 30e3  # that a reference table holds
+_LARGEST_CLIMB_MPS = 29.5  # that the guard believes, less what it may mismeasure
 _SPARE = 1.5  # what is advised, over what is just enough
 
 
@@ -34,7 +40,7 @@ def obstacles(briefing: Briefing, weather: Weather) -> list[str]:
     drag_mps = daily_drag_mps(briefing, weather)
     found = [*_thrust(briefing, drag_mps), *_tank(briefing, drag_mps), *_acquisition(briefing)]
     found += [*_gravity(briefing, law), *_moon(briefing)]
-    return found + list(_spacing(briefing, float(drag_mps.mean()), law))
+    return found + list(_spacing(briefing, drag_mps, law))
 
 
 def acquisition_note(briefing: Briefing) -> list[str]:
@@ -94,7 +100,12 @@ def _thrust(briefing: Briefing, drag_mps: Array) -> Iterator[str]:
     spare_w = _LEAST_SUNLIT_SHARE * power.array_w - power.base_load_w
     spare_w -= power.payload_load_w * scenario.payload.duty_percent / 100
     if power.thruster_load_w and spare_w > 0:
-        seconds["power.array_w"] = DAY_S * spare_w / power.thruster_load_w
+        burn_s = min(setting(scenario, "max_burn_s"), thruster.max_s_per_orbit or math.inf)
+        thrust_share = burn_s / (burn_s + thruster.warm_up_s)
+        seconds["power.array_w"] = DAY_S * thrust_share * spare_w / power.thruster_load_w
+    usable_wh = power.battery_wh * (1 - setting(scenario, "battery_floor_percent") / 100)
+    if power.thruster_load_w * thruster.warm_up_s / 3600 > usable_wh:
+        seconds["power.battery_wh"] = 0  # the warm-up alone takes more
     key = min(seconds, key=lambda name: seconds[name])
     most_mps = seconds[key] * thruster.thrust_n / scenario.spacecraft.mass_kg
     if most_mps == 0:
@@ -139,6 +150,16 @@ def _acquisition(briefing: Briefing) -> Iterator[str]:
     if way is None:
         return
     wanted = scenario.requirements
+    above_km = above_grid_m(scenario, briefing.grid, briefing.state_eci) / 1e3
+    climb_mps = 1e3 * abs(above_km) * math.pi / briefing.grid.period_s
+    if climb_mps > _LARGEST_CLIMB_MPS and all(c.send != "mandate" for c in scenario.command):
+        # The guard counts a backward burn two and a half times.
+        yield (
+            f"The grid is {abs(above_km):.0f} km away in height, which the guard takes for a "
+            'mistake. If it is meant, add a [[command]] with day = 0, send = "mandate", '
+            f"delta_v_mps = {way.delta_v_mps * (3 if way.needs_lowering else 1):.0f} and "
+            f"for_days = {2 * way.days:.0f}."
+        )
     if way.needs_lowering and not setting(scenario, "lowering"):
         yield "Reaching the grid takes burns that lower the orbit. Set control.lowering = true."
     elif wanted.max_abs_error_m is not None and way.days > wanted.settle_days:
@@ -164,7 +185,8 @@ def _gravity(briefing: Briefing, law: str) -> Iterator[str]:
     yield (
         f"{what} is tighter than gravity allows: its fixed pattern alone moves the nodes by up "
         f"to {pattern_m:.0f} m. Allow {math.ceil(_SPARE * pattern_m / 10) * 10} m, or set "
-        "grid.reference = true to hold and score the track with that pattern in it."
+        "grid.reference = true to hold and score the track with that pattern in it. So tight a "
+        "box also needs control.lowering = true, for when the air thins."
     )
 
 
@@ -181,7 +203,7 @@ def _moon(briefing: Briefing) -> Iterator[str]:
         )
 
 
-def _spacing(briefing: Briefing, drag_mps: float, law: str) -> Iterator[str]:
+def _spacing(briefing: Briefing, daily_mps: Array, law: str) -> Iterator[str]:
     """Between two burns T apart the track swings by drag·T²/8, from end to end."""
     scenario, thruster = briefing.scenario, briefing.scenario.thruster
     box_m, gain = setting(scenario, "box_m"), drift_m_per_day(briefing.grid)
@@ -192,6 +214,7 @@ def _spacing(briefing: Briefing, drag_mps: float, law: str) -> Iterator[str]:
     key = max(waits, key=lambda name: waits[name])
     if law == "classic" and waits[key] > briefing.grid.period_s / DAY_S:
         yield f'The classic law needs a burn each orbit, which {key} forbids. Use law = "deadband".'
+    drag_mps, storm_mps = float(daily_mps.mean()), float(daily_mps.max())
     if drag_mps == 0 or law != "deadband":
         return
     pulse_mps = thruster.min_pulse_s * thruster.thrust_n / scenario.spacecraft.mass_kg
@@ -200,9 +223,11 @@ def _spacing(briefing: Briefing, drag_mps: float, law: str) -> Iterator[str]:
     key = max(waits, key=lambda name: waits[name])
     least_m = gain * drag_mps * waits[key] ** 2 / 16
     if least_m > box_m:
-        hours = 24 * waits[key] * math.sqrt(box_m / least_m / 2)
+        # Drag that was not foreseen runs unchecked for a whole wait, which is 8 times its swing.
+        needed_m = least_m * (2 + 8 * (storm_mps / drag_mps - 1))
+        hours = 24 * waits[key] * math.sqrt(box_m / needed_m)
         yield (
             f"{key} keeps burns {24 * waits[key]:.0f} hours apart, and in that time drag swings "
-            f"the track by ±{least_m:.0f} m. It would take control.box_m of {2 * least_m:.0f}, or "
-            f"a burn every {hours:.0f} hours."
+            f"the track by ±{least_m:.0f} m. It would take a burn every {hours:.0f} hours. A "
+            f"wider box is less sure: control.box_m of {needed_m:.0f} at least."
         )

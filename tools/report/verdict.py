@@ -61,6 +61,8 @@ def headline_figures(result: Result) -> list[Figure]:
         worst += " after day {settle_days:g}"
         if (values["whole_run_error_m"] or 0) > (values["max_abs_error_m"] or 0):
             worst += "; {whole_run_error_m:,.0f} m before"
+    if (values["regrid_days"] or 0) > 0.5:
+        worst += "; {regrid_days:.0f} days between grids are left out"
     tube = "RMS; {high_latitude_error_m:,.0f} m at worst at the highest latitude"
     return [
         *figure("Flown", "days", "{:,.1f} days", "{crossings:,} crossings"),

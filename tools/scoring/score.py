@@ -132,6 +132,7 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         **_formation_figures(spacecraft, leader, settled_gps_s),
         "settle_days": scenario.requirements.settle_days,
         "whole_run_error_m": percentile(all_errors_m, 100),
+        "regrid_days": _regrid_days(rows, briefing.grid) if len(flight.ground.grids) > 1 else None,
         "error_95_m": percentile(errors_m, 95),
         **tube.since(settled_gps_s).figures(),
         **duty_figures(spacecraft.burns, briefing.grid.period_s),
@@ -143,7 +144,8 @@ def _score_one(flown: Flown, main: Flown) -> Score:
         # No node is scored on the way to a new grid, so the run must get there.
         is_held = any(row.error_m is not None for row in rows[-2:])
         met = is_held if is_held or flown.whole else None
-        checks.append(Check("Ends on its last grid", "yes" if is_held else "no", met))
+        way = f", after {figures['regrid_days']:.1f} days between grids, which are not scored"
+        checks.append(Check("Ends on its last grid", "yes" + way if is_held else "no", met))
     return Score(rows, spacings_m, figures, checks, safe_mode=reason, tube=tube)
 
 
@@ -151,6 +153,13 @@ def _hardware_figures(machines: list[Packet]) -> Figures:
     """Return the most that the computer reported between two resets."""
     names = ("flash_failures", "damaged_copies", "lost_bytes")
     return {name: max((packet[name] for packet in machines), default=0) for name in names}
+
+
+def _regrid_days(rows: list[NodeRow], grid: GridDesign) -> float:
+    """Return the time on the way to later grids, in which no node is scored."""
+    scored = dropwhile(lambda row: row.error_m is None, rows)
+    orbits = sum(row.error_m is None and row.crossing.kind == grid.kind for row in scored)
+    return orbits * grid.period_s / DAY_S
 
 
 def _climb_mps(briefing: Briefing) -> float:

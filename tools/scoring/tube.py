@@ -76,7 +76,13 @@ def measure_tube(rows: list["NodeRow"], briefing: Briefing) -> Tube:
     ]
     if not orbits or scenario.environment.model == "paper":  # whose orbit is a circle
         return Tube(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 3)))
-    signature = briefing.signature or fit_signature(scenario, first, briefing.start_gps_s)
+    # A ground with a poor field must not spoil the score.
+    degree = max(scenario.ground.gravity_degree, scenario.environment.gravity_degree)
+    signature = briefing.signature
+    if signature is None or degree > scenario.ground.gravity_degree:
+        ground = scenario.ground.model_copy(update={"gravity_degree": degree})
+        knowing = scenario.model_copy(update={"ground": ground})
+        signature = fit_signature(knowing, first, briefing.start_gps_s)
     # An error from a reference or from a leader is free of the pattern already.
     has_pattern = not scenario.grid.reference and orbits[0][0].grid is not None
     middle_deg = float(briefing.control.get("inclination_deg", first.inclination_deg))  # type: ignore[arg-type]

@@ -12,6 +12,7 @@ from ..plan import NEVER_S
 from .fuzzy import UNKNOWN
 
 _EDGES = const(8)
+_CHARGED_PERCENT = const(90)
 _HOUR_MS_Q8 = const(3600000 * 256)
 
 
@@ -80,6 +81,11 @@ class Status:
         parameters = self.parameters
         spare = max(self.battery_after_percent(0, 1) - parameters.battery_floor_percent, 1)
         return mul_div(spare, _HOUR_MS_Q8, parameters.drain_q8)
+
+    def is_charging(self) -> bool:
+        """Whether to wait for more, since a warm-up would take nearly all that can be spared."""
+        is_short = self.affordable_ms() // 250 < self.parameters.burn_notice_s
+        return is_short and 0 <= self.battery_percent() < _CHARGED_PERCENT
 
     def share_percent(self, kind: int, start_s: int, end_s: int) -> int:
         """Return how much of a span lies in windows of a kind, rounded up, or UNKNOWN."""

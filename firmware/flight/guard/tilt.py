@@ -14,9 +14,9 @@ from ..numeric.viper import const
 _FINE_NODES = const(14)
 _COARSE_NODES = const(2)
 _RETRY_NODES = const(48)
-_LAST_TRY = const(3)  # in place of a count of strikes
 _FINE_UMPS = const(110000)  # the least that each kind of mean can tell
 _COARSE_UMPS = const(1500000)
+_WANDER_UMPS = const(250000)  # gravity, the Sun and the Moon can move such means this far apart
 _LARGEST_UMPS = const(50000000)
 
 
@@ -41,7 +41,7 @@ class Tilt:
         self.earned_umps = 0  # credit, from turns that were answered
         self.strikes = 0
         self.over_umps = 0  # what the turn just judged gave beyond what was asked
-        self.may_retry = False  # one large turn has failed, and no other has been tried
+        self.first_umps = 0  # asked at the first strike, which may have been a misfire
 
     def credit_umps(self, limit_umps: int, mandate_umps: int) -> int:
         """Return what may be spent before the next verdict.
@@ -54,12 +54,10 @@ class Tilt:
         credit_umps = max(credit_umps, 2 * _FINE_UMPS)
         if self.before_nodes < (_COARSE_NODES if credit_umps >= _COARSE_UMPS else _FINE_NODES):
             return 0
-        left_umps = credit_umps * (2 if 0 < self.strikes < _LAST_TRY else 1) - abs(self.asked_umps)
+        left_umps = credit_umps * (1 + min(self.strikes, 1)) - abs(self.asked_umps)
         return left_umps if left_umps > credit_umps // 8 else 0
 
     def note(self, turn_umps: int) -> None:
-        if self.may_retry and abs(turn_umps) >= _FINE_UMPS:
-            self.asked_umps, self.may_retry, self.strikes = 0, False, _LAST_TRY  # judged alone
         self.asked_umps = clamp(add(self.asked_umps, turn_umps), -_LARGEST_UMPS, _LARGEST_UMPS)
         if abs(self.asked_umps) >= _FINE_UMPS:
             self.sum_umps = self.nodes = 0
@@ -73,30 +71,33 @@ class Tilt:
         self.sum_umps += seen_umps
         self.nodes += 1
         size_umps = abs(self.asked_umps)
-        if self.nodes < (_COARSE_NODES if size_umps >= _COARSE_UMPS else _FINE_NODES):
+        is_quick = size_umps >= _COARSE_UMPS and not self.strikes
+        if self.nodes < (_COARSE_NODES if is_quick else _FINE_NODES):
             return codes.SAFE_NO
         turned_umps = self.sum_umps // self.nodes
         found = codes.SAFE_NO
         if size_umps >= (_FINE_UMPS if self.before_nodes >= _FINE_NODES else _COARSE_UMPS):
             tenths = clamp(mul_div(turned_umps, 10, self.asked_umps), -1000, 1000)
+            later_umps = self.asked_umps - self.first_umps
             if 3 < tenths <= 22:
                 self.earned_umps = max(self.earned_umps, 3 * size_umps)
                 self.over_umps = abs(turned_umps) - size_umps if tenths > 15 else 0
-            elif self.may_retry and abs(tenths) <= 3 and self.nodes < _RETRY_NODES:
-                return codes.SAFE_NO  # a tube's law takes a day to see a misfire
+            elif abs(later_umps) < _FINE_UMPS and abs(tenths) <= 3 and self.nodes < _RETRY_NODES:
+                return codes.SAFE_NO  # for a second try: a tube's law takes a day to see a misfire
             elif self.strikes < 2 and not (tenths < -6 and size_umps >= 2 * _FINE_UMPS):
                 # Keep the first mean. The next has more to tell, or at least comes a second time.
-                self.may_retry = not self.strikes and size_umps >= _COARSE_UMPS and abs(tenths) <= 1
+                self.first_umps = self.first_umps if self.strikes else self.asked_umps
                 self.strikes += 1
                 self.earned_umps = self.sum_umps = self.nodes = 0
                 return codes.SAFE_NO
-            elif tenths > 22:
-                found = codes.SAFE_VALVE_STUCK
-            else:
-                found = codes.SAFE_CROSS_REVERSED if tenths < -3 else codes.SAFE_THRUSTER_DEAD
+            elif abs(tenths) <= 3:
+                least_umps = max(abs(later_umps) // 2, _WANDER_UMPS * 2 // 3)
+                if min(abs(later_umps), abs(later_umps - turned_umps)) > least_umps:
+                    found = codes.SAFE_THRUSTER_DEAD
+            elif abs(turned_umps - self.asked_umps) > _WANDER_UMPS:
+                found = codes.SAFE_CROSS_REVERSED if tenths < 0 else codes.SAFE_VALVE_STUCK
         self.before_umps, self.before_nodes = add(self.before_umps, turned_umps), self.nodes
-        self.sum_umps = self.nodes = self.asked_umps = self.strikes = 0
-        self.may_retry = False
+        self.sum_umps = self.nodes = self.asked_umps = self.strikes = self.first_umps = 0
         if found:
             self.earned_umps = 0
         return found

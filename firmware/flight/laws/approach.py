@@ -77,10 +77,11 @@ class Approach:
         slowest_q4 = min(fastest_q4, law.drift_q4(parameters.phasing_umps))
         # Few and full burns: each waits until it is worth a quarter of the speed, or a whole plan.
         least_q4 = min(fastest_q4 // 4, law.drift_q4(min(plan.most_umps, credit_umps)))
-        least_q4 = max(least_q4, estimator.drift_deviation_q4())
+        noise_q4 = estimator.drift_deviation_q4()
+        least_q4 = max(least_q4, noise_q4)
         if subtract(speed_q4, fastest_q4) > least_q4 // 2:
             change_q4 = add(subtract(speed_q4, fastest_q4), least_q4 // 2)
-        elif subtract(slowest_q4, speed_q4) > least_q4:
+        elif subtract(slowest_q4, speed_q4) > max(min(least_q4, slowest_q4 // 2), noise_q4):
             change_q4 = subtract(speed_q4, slowest_q4)
         else:
             return

@@ -48,6 +48,8 @@ class Placer:
         parameters = self.parameters
         if not (parameters.freeze and parameters.lowering and self.knows_shape()):
             return False
+        if self.grid.approaching:  # which needs all the thrust, and mends the shape for free
+            return False
         return self.shape.offset_mm() > parameters.shape_box_mm and self.pace.may_pair()
 
     def freezing_umps(self) -> int:

@@ -26,6 +26,8 @@ def test_a_scenario_that_works_gets_no_warning(name):
             "but control.approval_lead_s allows",
         ),
         ("electric", {"power.array_w": 246}, "but power.array_w allows"),
+        ("electric", {"power.battery_wh": 5}, "power.battery_wh allows no burn"),
+        ("rideshare", {"orbit.altitude_offset_km": -60}, 'send = "mandate"'),
         ("electric", {"spacecraft.propellant_kg": 0.005}, "The tank is too small"),
         ("radar-daily", {"grid.reference": False}, "tighter than gravity allows"),
         ("radar-daily", {"control.box_m": 20}, "keeps burns 24 hours apart"),
