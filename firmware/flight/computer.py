@@ -103,10 +103,10 @@ class Computer:
                 if now_s >= int(self.due_s):
                     self._work()
             else:
-                apid = int(apid_of(packet, size))
-                if apid != int(codes.APID_FIX) or size != int(codes.FIX_BYTES):
-                    self._take_other(apid)
-                elif self.navigator.take_fix():
+                found = int(self.navigator.take_fix()) if size == int(codes.FIX_BYTES) else -1
+                if found < 0:
+                    self._take_other(apid_of(packet, size))
+                elif found:
                     self._take_node(self.navigator.node)
             if not state[READ]:
                 return

@@ -153,7 +153,8 @@ class Guidance:
             elif stage == _SEARCH:
                 self._decide()
             elif stage == _OVER:
-                return self._follow(law)
+                self._follow(law)
+                return False
             elif not isinstance(law, Follower) and self._may_plan():
                 self._plan(self.node, law)
         except Exception as fault:  # noqa: BLE001 - reported, counted, and ends in safe mode
@@ -216,7 +217,7 @@ class Guidance:
             self.events.report(codes.EVENT_ORDER_FAILED, burn.along_umps // 1000)
         return True
 
-    def _follow(self, law: Law) -> bool:
+    def _follow(self, law: Law) -> None:
         """Measure against the leader in one tick, and plan in the next."""
         leader = self.leader
         leader.wake_s = NEVER_S
@@ -230,8 +231,6 @@ class Guidance:
             leader.wake()
         elif isinstance(law, Follower) and self._may_plan():
             self._plan(None, law)
-            return self.sequencer.is_busy()
-        return False
 
     def upsets_timing(self) -> bool:
         """Whether the plan under way could move a node by more than the receiver's lead."""
@@ -350,7 +349,7 @@ class Guidance:
             return
         self._number()
         self.search.begin(approving)
-        self._decide()
+        self.stage = _SEARCH
 
     def _decide(self) -> None:
         plan, parameters, search = self.plan, self.parameters, self.search

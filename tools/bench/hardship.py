@@ -57,13 +57,11 @@ def _harden(stream: Stream) -> Stream:
     signature = table_commands("signature", _largest_signature(scenario))
     timed = [*_full_timetable(utc_to_gps_s(scenario.start) + _FAR_OFF_S)]
     last: list[Command] = [*signature, *_last_commands(), *timed, ("abort", {"hold": 1})]
-    half = len(steps) // 2
-    dying: list[Step | Command] = [*steps[half:], *last]
-    # The costliest stop finds a full timetable, and a burn that the thruster holds.
-    held = [at for at, step in enumerate(steps[half:], 1) if step.names[-1] == "burn_ack"]
-    if held:
-        dying[held[-1] : held[-1]] = [("abort", {"hold": 0}), *timed]
-    steps = list(_signed([*steps[:grid], *signature, *timed, *steps[grid:half], *dying, *last]))
+    # The costliest stop finds a full timetable, a burn that the thruster holds, and dead flash.
+    held = [at for at, step in enumerate(steps, 1) if step.names[-1] == "burn_ack"]
+    dies = min(held, key=lambda at: abs(at - len(steps) // 2), default=len(steps) // 2)
+    dying: list[Step | Command] = [("abort", {"hold": 0}), *timed, *steps[dies:], *last]
+    steps = list(_signed([*steps[:grid], *signature, *timed, *steps[grid:dies], *dying, *last]))
     for at in range(len(steps) - len(last) - len(dying), len(steps) - len(last)):
         steps[at] = replace(steps[at], flash_dead=True)
     return replace(stream, days=day + _FAULTY_DAYS, steps=steps)

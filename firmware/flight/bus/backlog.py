@@ -62,7 +62,7 @@ class Backlog:
     def open(self, counter: int) -> None:
         """Give a new backlog a number that the ground has not seen: the commands' counter."""
         if self.number < 0:
-            self.number = counter
+            self._renumber(counter)
 
     def clear(self) -> None:
         put(self.memory, _AT_CRC, 2, ~self._check())
@@ -74,11 +74,11 @@ class Backlog:
                 return  # a repeat, for a thruster that has not answered
             self.last_burn = burn
         if self.end >= _LAST_POSITION:
-            self.number, self.end = self.number + 1, 0
+            self._renumber(self.number + 1)
+            self.end = 0
         memory = self.memory
         _to_ring(memory, self.size, self.end % self.size, packet)
         self.end += packet[5] + 7
-        put(memory, _AT_NUMBER, 4, self.number)
         put(memory, _AT_END, 4, self.end)
         put(memory, _AT_CRC, 2, self._check())
 
@@ -92,6 +92,10 @@ class Backlog:
         length = _from_ring(self.memory, self.size, position % self.size, packet)
         fits = 0 < length <= self.end - position and packet[1] >= codes.FIRST_TELEMETRY
         return length if fits and crc16(packet, length, CRC_TABLE) == 0 else 0
+
+    def _renumber(self, number: int) -> None:
+        self.number = number
+        put(self.memory, _AT_NUMBER, 4, number)
 
     def _check(self) -> int:
         return crc16(self.memory, _AT_CRC, CRC_TABLE) ^ _MARK

@@ -89,7 +89,7 @@ class Timetable:
         _address(packet, apid)
         self.counter = entries[at + _COUNTER]
         self.expired = self.clock.now_s > entries[at + _EXPIRES]
-        self._remove(at)
+        self._remove(at, apid)
 
     def cancel(self, counter: int) -> bool:
         """Drop the command that came with a counter, or all for 0. Return whether one was there."""
@@ -120,10 +120,11 @@ class Timetable:
 
     def _pass(self, at: int, drops: bool) -> int:
         """Keep or drop an entry, and return where the next one is."""
+        apid = self._apid(at)
         if not drops:
-            return at + _words_of(self._apid(at))
-        self.report(self.entries[at + _COUNTER], self._apid(at), codes.RESULT_CANCELED, 0)
-        self._remove(at)
+            return at + _words_of(apid)
+        self.report(self.entries[at + _COUNTER], apid, codes.RESULT_CANCELED, 0)
+        self._remove(at, apid)
         return at
 
     def _earliest(self) -> int:
@@ -140,7 +141,7 @@ class Timetable:
     def _apid(self, at: int) -> int:
         return self.entries[at + _BYTES] >> 16
 
-    def _remove(self, at: int) -> None:
-        size = _words_of(self._apid(at))
+    def _remove(self, at: int, apid: int) -> None:
+        size = _words_of(apid)
         self.used, self.first_at = self.used - size, _UNKNOWN
         _close_up(self.entries, at, size, self.used)

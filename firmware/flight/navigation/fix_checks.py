@@ -13,8 +13,9 @@ _CLOCK_TOLERANCE_MS = const(90000)
 _LONGEST_GAP_MS = const(240000)
 _ZERO = const(0x800000)
 
-# What `screen` finds in a fix that is good but for its week.
-WRONG_WEEK = const(-1)
+# What `screen` finds, besides a FIX_FAULT.
+WRONG_WEEK = const(-1)  # in a fix that is good otherwise
+NOT_A_FIX = const(-2)  # but another packet of that length
 
 # What `follows` finds, besides FIX_FAULT_ORDER and FIX_FAULT_JUMP.
 SAME_SIDE = const(0)
@@ -29,6 +30,10 @@ def screen(fix: ptr8, tick: ptr32) -> int:
     Only the time of week must match the clock. A receiver's week is often wrong when the rest
     is right: 1,024 too low, or late to step.
     """
+    if fix[0] != 0x10 or fix[1] != int(codes.APID_FIX) or fix[2] < 0xC0 or fix[4]:
+        return NOT_A_FIX
+    if fix[5] != int(codes.FIX_BYTES) - 7:
+        return NOT_A_FIX
     if fix[int(codes.FIX_AT_MODE)] != int(codes.FIX_MODE_VALID):
         return int(codes.FIX_FAULT_NOT_VALID)
     at = int(codes.FIX_AT_TOW_MS)

@@ -8,7 +8,7 @@ from ..generated.parameters import Parameters
 from ..numeric.fixed_point import count_up, words
 from ..numeric.viper import const, micropython
 from ..numeric.wire import i16, i32
-from .fix_checks import CROSSED, UNRELATED, WRONG_WEEK, follows, screen
+from .fix_checks import CROSSED, NOT_A_FIX, UNRELATED, WRONG_WEEK, follows, screen
 from .nodes import Node
 
 _SHORTEST_STEP_S = const(2000)
@@ -46,15 +46,15 @@ class Navigator:
         self.early_s = 0  # by how much the clock was behind, before the first node of all
 
     @micropython.viper
-    def take_fix(self) -> bool:
-        """Take the fix in the link's buffer. Return whether `node` is now a new crossing."""
+    def take_fix(self) -> int:
+        """Take the link's packet. Return whether `node` is now a new crossing, or NOT_A_FIX."""
         link = self.link
         fix = link.packet
         fault = int(screen(fix, self.tick))
         if fault == int(WRONG_WEEK):
             self._report_week(fix)
         elif fault:
-            return bool(self._drop(fault))
+            return int(self._drop(fault))
         earlier = good = self.good
         found = int(follows(fix, earlier, self.parameters.fix_gate_m))
         if found > 0:
@@ -62,15 +62,17 @@ class Navigator:
             again = int(follows(fix, earlier, self.parameters.fix_gate_m))
             if again > 0 or again == int(UNRELATED):
                 link.packet, self.suspect = earlier, fix
-                return bool(self._drop(found))
+                return int(self._drop(found))
             found = again
         link.packet, self.good = good, fix
-        return found == int(CROSSED) and bool(self._cross(earlier, fix))
+        return int(self._cross(earlier, fix)) if found == int(CROSSED) else 0
 
-    def _drop(self, fault: int) -> bool:
+    def _drop(self, fault: int) -> int:
+        if fault == NOT_A_FIX:
+            return NOT_A_FIX
         self.bad_fixes = count_up(self.bad_fixes)
         self.events.report(codes.EVENT_BAD_FIX, fault)
-        return False
+        return 0
 
     def _report_week(self, fix: bytearray) -> None:
         self.events.report(codes.EVENT_WEEK_REPAIRED, self._week_offset(fix))
