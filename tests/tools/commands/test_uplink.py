@@ -105,7 +105,7 @@ def test_a_silent_port_is_an_error_unless_it_is_one_way(uplink, wire):
 
 
 def test_a_stop_for_a_port_that_is_not_there_does_not_become_a_file(uplink, tmp_path):
-    status, _, err = uplink("abort", "hold=1", "--out", tmp_path / "ttyUSB0")
+    status, _, err = uplink("abort", "hold=1", "--counter", 1, "--out", tmp_path / "ttyUSB0")
     assert (status, "nothing was sent" in err, (tmp_path / "ttyUSB0").exists()) == (2, True, False)
 
 
