@@ -34,6 +34,7 @@ def test_a_million_fuzzed_frames_cause_no_crash_hang_allocation_or_burn():
         seen = fuzz(target, 1_000_000, seed=10)
         assert target.log_tail() == ""
     print(f"\n{seen['used nodes']} of {seen['node']} nodes used; {seen['ack']} commands answered")
+    print(f"{seen['stops']} stops on a wild cutoff_ack")
     assert seen["used nodes"] > 0.9 * seen["node"]
 
 

@@ -105,7 +105,13 @@ def fuzz(target, frames, seed):
     assert (seen["boot"], seen["burn"], bench.events("law_fault")) == (1, 0, [])
     assert len(bench.packets("ack", result="accepted")) == parameters_before + 1
 
-    # It was able to burn all along: give it a reason to.
+    # The bus is trusted: a wild `cutoff_ack` that comes when one is due can stop the computer.
+    if stops := bench.events("safe_mode"):
+        assert stops == ["valve_stuck"]
+        seen["stops"] = 1
+        assert bench.command("resume") == "accepted"
+
+    # It is able to burn: give it a reason to.
     bench.fly(12).orbit.push(bench.gps_s, -0.05)
     bench.fly_until("burn")
     return seen
