@@ -1,6 +1,6 @@
 """A record that an earlier release stored must load, with every value under its own name.
 
-Pin this release's record with `python tests/firmware/flight/test_stored_format.py NAME`.
+To pin a release's record, run this file with its name, and with tests/support in PYTHONPATH.
 """
 
 import itertools
