@@ -49,7 +49,7 @@ def _sections(title: str, path: str, model: Schema, models: Schema) -> Iterator[
 
 def _table_in(field: Schema) -> tuple[str, str]:
     """Return the model that a field holds, if it holds one, and the form of its TOML header."""
-    for option in field.get("anyOf", [field]):
+    for option in field.get("anyOf") or field.get("allOf") or [field]:  # allOf: pydantic < 2.9
         for holder, shape in (
             (option, "[{}]"),
             (option.get("items"), "[[{}]]"),
