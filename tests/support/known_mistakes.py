@@ -147,6 +147,11 @@ FOUND = {
         {"signal": "leader.frame", "how": "creeping", "day": 2.249, "size": 0.804},
         is_held_back,
     ),
+    "a leader whose plane is far from where it was": Known(
+        MISSIONS["trailing"],
+        {"signal": "leader.velocity", "how": "sign", "day": 2.68},
+        stops("no_mandate", 48),
+    ),
     "thrust mostly backward, under small burns of both signs": Known(
         MISSIONS["classic-lowering"],
         {"signal": "burn.direction", "how": "false", "day": 1.875, "size": 144.0},

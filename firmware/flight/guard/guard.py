@@ -296,8 +296,9 @@ class Guard:
             plan, budget_umps, subtract(above_umps, free_umps), weight_q1
         )
         self.cut = share_q16 < ONE_Q16 // 2
-        if plan.purpose == codes.PURPOSE_PLANE and share_q16 < ONE_Q16 // 8 and not self._follows():
-            self._stop(codes.SAFE_NO_MANDATE)  # the turn has spent its own, and is not done
+        if plan.purpose == codes.PURPOSE_PLANE and share_q16 < ONE_Q16 // 8:
+            if not self._follows():  # a follower must still keep clear of its leader
+                self._stop(codes.SAFE_NO_MANDATE)  # the turn has spent its own, and is not done
             return 0
         self.granted_umps = mul_shift(
             total_umps, min(share_q16, self._credit_q16(plan, limit_umps)), Q16
