@@ -5,7 +5,7 @@ import random
 import pytest
 from hazards import HOWS
 from known_mistakes import FOUND, KNOWN, mistagged, switch_guard_off
-from mistakes import MISSIONS, Trial, clean, random_case, random_hazard
+from mistakes import DAY_S, MISSIONS, Trial, clean, random_case, random_hazard
 
 from nodekeeper.hil.scenario.file import built_in_names
 from nodekeeper.tools import api
@@ -91,6 +91,18 @@ def test_two_mistakes_cost_no_more_than_each_alone(first_seed):
     assert campaign(2, first_seed) == []
 
 
+def false_alarms(flight):
+    """The `real` world's thruster misfires now and then, and an alarm for that is true."""
+    packets, fired = flight.bus.telemetry, {burn.maneuver for burn in flight.spacecraft.burns}
+    misfires_s = [p.gps_s for p in packets if p.name == "burn" and p["maneuver"] not in fired]
+    for alarm in (p for p in packets if p.name == "event" and p.choice("event") in ALARMS):
+        follows_one = any(0 < alarm.gps_s - misfire_s < DAY_S / 2 for misfire_s in misfires_s)
+        if follows_one and alarm.choice("event") == "burns_unanswered":
+            print("a misfire was reported")
+        else:
+            yield alarm.fields
+
+
 @pytest.mark.parametrize(
     ("scenario", "start"),
     [(name, None) for name in built_in_names()]
@@ -104,6 +116,5 @@ def test_no_false_alarm(scenario, start):
     result = api.run(scenario, "unix", settings={"start": start} if start else {})
     assert result.flown.stopped_by is None
     for flown in (result.flown, *result.flown.companions.values()):
-        events = [packet for packet in flown.flight.bus.telemetry if packet.name == "event"]
-        assert not [event.fields for event in events if event.choice("event") in ALARMS]
+        assert not list(false_alarms(flown.flight))
     print(*(f"{check.text}: {check.measured}" for check in result.score.checks), sep="\n")
