@@ -82,12 +82,13 @@ class Guidance:
         elif apid == codes.APID_LEADER:
             self.leader.receive(packet)
         if apid == codes.APID_POWER or apid == codes.APID_WINDOWS:
-            # After a reset the reports come one by one, so the last check is left to judge them.
-            self.has_news = self.sequencer.is_held() and self.status.is_complete()
+            self.has_news = self.sequencer.is_held()
         return self.has_news and self._weigh_news()
 
     def _weigh_news(self) -> bool:
-        self.has_news = not self.effort.take(self.engine.work + REPORTS // 2)
+        """After a reset the reports come one by one, so the first wait a tick for the rest."""
+        work = self.engine.work + REPORTS // 2
+        self.has_news = not (self.status.is_complete() and self.effort.take(work))
         return not self.has_news and self.sequencer.reconsider()
 
     def take(self, node: Node | None) -> None:

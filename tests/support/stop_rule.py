@@ -7,7 +7,7 @@
 The judge never looks inside the computer. It excuses four things, which no computer could help:
 
 1. Thrust while every `cutoff` is lost, so long as the computer keeps sending them or has no power.
-2. A battery or window report that comes less than REACTION_S before ignition.
+2. A battery or window report that comes less than REACTION_S before ignition or a power cut.
 3. A command that flash did not take, if power is then cut and the flash works at boot: no trace is
    left. Flash that has worked for RETRY_S since must have taken it.
 4. What a boot has said may be lost, once the ground has answered with `resume`. Until then it
@@ -223,6 +223,10 @@ class Judge:
     def powerless(self, now_s, off_s):
         if self.excused_until_s > now_s:
             self.excused_until_s += off_s  # excuse 1
+        for name in ("battery", "attitude"):
+            report, reported_s = getattr(self, name)
+            if reported_s > now_s - REACTION_S:
+                setattr(self, name, (report, now_s + off_s))  # excuse 2
 
     def taken(self, burn):
         """The thruster has taken a burn."""

@@ -58,6 +58,14 @@ def test_bad_news_before_ignition_takes_the_burn_back(news, before_s):
     assert sent(world, "decision")[-1].choice("verdict") != "go"
 
 
+def test_bad_news_just_after_a_reset_does_not_wait_for_the_last_check():
+    world = start(Computer, "turning", 25)
+    world.reset()
+    world.attitude_window(0, 9000)
+    world.wait(2)
+    assert not world.thruster.held
+
+
 def test_harmless_news_just_before_ignition_does_not():
     world = start(Computer, "holding", 8)
     world.wait(5)
