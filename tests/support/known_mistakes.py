@@ -184,6 +184,11 @@ FOUND = {
         {"signal": "burn.thrust", "how": "scale", "day": 0.48, "size": 3.23},
         stops("valve_stuck"),
     ),
+    "each burn six times as long, which at first looks like another's": Known(
+        MISSIONS["parabola"],
+        {"signal": "burn.duration", "how": "scale", "day": 1.252, "size": 6.49},
+        stops("valve_stuck", 48),
+    ),
     "thrust doubled in mid-transfer": Known(
         MISSIONS["transfer"], {"kind": "thrust-double", "day": 1.236}, carries_on
     ),

@@ -324,7 +324,8 @@ class Answer:
         ledger = self.ledger
         more_umps = extra_umps * _sign(ledger.along_umps[ledger.newest])
         least_umps = self.stuck_umps
-        if more_umps // 4 < self.spent_umps:  # too like the burn to be somebody else's
+        # Somebody else's burn would not be so like ours, nor come again with the test of ours.
+        if more_umps // 4 < self.spent_umps or self.testing:
             least_umps = min(least_umps, self.limit_umps // 4)
         least_umps = max(least_umps, mul_shift(self.spent_umps, 5, 2))
         return self.spent_umps > 0 and more_umps > least_umps
