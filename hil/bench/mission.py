@@ -11,6 +11,7 @@ from nodekeeper.hil.bench.briefing import Briefing
 from nodekeeper.hil.bench.flight import Flight
 from nodekeeper.hil.bench.formation import Crosslink, listens
 from nodekeeper.hil.bench.lockstep import Lockstep
+from nodekeeper.hil.bench.one_core import sharing_a_core
 from nodekeeper.hil.targets.base import Target
 from nodekeeper.host_sim.errors import NodekeeperError
 from nodekeeper.host_sim.timescale import DAY_S
@@ -56,7 +57,8 @@ def fly(
     spacecraft = flight.spacecraft
     end_gps_s = briefing.start_gps_s + briefing.days * DAY_S
     stopped_by: NodekeeperError | KeyboardInterrupt | None = None
-    with _deferred_interrupt() as interrupted:
+    targets = [member.bus.target for member in fleet]
+    with _deferred_interrupt() as interrupted, sharing_a_core(targets) as count_step:
         try:
             while True:
                 if crossings and len(spacecraft.crossings) >= crossings:
@@ -72,6 +74,7 @@ def fly(
                 if interrupted.is_set():
                     raise KeyboardInterrupt
                 earliest.step()
+                count_step()
                 progress((spacecraft.gps_s - briefing.start_gps_s) / DAY_S)
         except (NodekeeperError, KeyboardInterrupt) as error:
             stopped_by = error
